@@ -1,0 +1,154 @@
+"""Certificates as plain data. docs/certificates.md gives the meaning of each field."""
+
+from typing import NamedTuple
+
+from xorcert.problems import Problem
+from xorcert.substitutions import Substitution
+from xorcert.terms import Atom, Term
+
+FORMAT = "xorcert/1"
+
+UNIFIABLE, NOT_UNIFIABLE, REFUTED = "unifiable", "not-unifiable", "refuted"
+SOLVES, MOST_GENERAL, IDEMPOTENT = "solves", "most_general", "idempotent"
+UNSATISFIABLE = "unsatisfiable"
+
+THEOREMS = {
+    SOLVES: "XORUnification_solves",
+    MOST_GENERAL: "XORUnification_mgu",
+    IDEMPOTENT: "XORUnification_idpt",
+    UNSATISFIABLE: "not_unifiable_return_None",
+}
+
+# Numbers of facts on the current branch. The equations are facts 1 to m.
+Premises = tuple[int, ...]
+
+
+class Trivial(NamedTuple):
+    premises: Premises
+
+
+class Substitute(NamedTuple):
+    premises: Premises
+    variable: Atom
+    value: Term
+
+
+class Sum(NamedTuple):
+    premises: Premises
+    result: Term
+
+
+class Decompose(NamedTuple):
+    premises: Premises
+    left: Atom
+    right: Atom
+    argument: int
+
+
+class Congruence(NamedTuple):
+    left: Atom
+    right: Atom
+    arguments: tuple[Premises, ...]
+
+
+class Cancel(NamedTuple):
+    premises: Premises
+    application: Atom
+    others: Term
+
+
+class Member(NamedTuple):
+    """One application of a cycle. `arguments` holds (member, position) pairs."""
+
+    premises: Premises
+    application: Atom
+    others: Term
+    arguments: tuple[tuple[int, int], ...]
+
+
+class Cycle(NamedTuple):
+    members: tuple[Member, ...]
+
+
+class Case(NamedTuple):
+    left: Atom
+    right: Atom
+
+
+class Clash(NamedTuple):
+    premises: Premises
+    application: Atom
+    others: Term
+
+
+class Overlap(NamedTuple):
+    premises: Premises
+    left: Atom
+    right: Atom
+
+
+class Instance(NamedTuple):
+    unifier: int
+    gamma: Substitution
+    bindings: tuple[tuple[str, Premises], ...]
+
+
+Inference = Trivial | Substitute | Sum | Decompose | Congruence
+Step = Inference | Cancel | Cycle | Case | Clash | Overlap | Instance
+
+# The tree of cases in depth-first order.
+Derivation = tuple[Step, ...]
+
+RULES: dict[type[Step], str] = {
+    Trivial: "trivial",
+    Substitute: "substitution",
+    Sum: "sum",
+    Decompose: "decompose",
+    Congruence: "congruence",
+    Cancel: "cancel",
+    Cycle: "cycle",
+    Case: "case",
+    Clash: "clash",
+    Overlap: "overlap",
+    Instance: "instance",
+}
+
+
+class FailedEquation(NamedTuple):
+    unifier: int
+    equation: int
+    derivation: Derivation
+
+
+class MovedTwice(NamedTuple):
+    unifier: int
+    variable: str
+    derivation: Derivation
+
+
+class Missed(NamedTuple):
+    """A true unifier, and for each member of the answer a proof that it is no instance of it."""
+
+    missed: Substitution
+    derivations: tuple[Derivation, ...]
+
+
+Counterexample = FailedEquation | MovedTwice | Missed
+
+
+class Certificate(NamedTuple):
+    """A problem, an answer, and the evidence that the answer is right, or that it is wrong.
+
+    It means nothing until `check` has proved it.
+    """
+
+    problem: Problem
+    status: str
+    unifiers: tuple[Substitution, ...]
+    derivation: Derivation = ()
+    counterexamples: tuple[Counterexample, ...] = ()
+
+
+def claims_of(unifiers: tuple[Substitution, ...]) -> tuple[str, ...]:
+    """Return what an answer with these unifiers claims."""
+    return (SOLVES, MOST_GENERAL, IDEMPOTENT) if unifiers else (UNSATISFIABLE,)

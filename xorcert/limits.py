@@ -1,0 +1,30 @@
+"""The stated limits, and the budget that bounds the work on one problem."""
+
+import math
+import time
+
+from xorcert.errors import Undecided
+
+MAX_FILE_BYTES = 256 * 2**20
+MAX_JSON_DEPTH = 10_000
+MAX_NESTING = 2_500
+MAX_CASES = 100_000
+# Substitution multiplies sizes, so a small certificate could ask for an enormous sum.
+MAX_SUMMANDS = 20_000_000
+
+
+class Budget:
+    """A deadline and a limit on cases. `activity` says what is being done, for progress lines."""
+
+    def __init__(self, timeout: float | None = None, max_cases: int = MAX_CASES) -> None:
+        self.timeout = timeout
+        self.max_cases = max_cases
+        self.deadline = math.inf if timeout is None else time.monotonic() + timeout
+        self.activity = "working"
+
+    def remaining(self) -> float:
+        """Return the seconds left, or raise `Undecided` if there are none."""
+        left = self.deadline - time.monotonic()
+        if left <= 0:
+            raise Undecided(f"timed out after {self.timeout:g} s")
+        return left

@@ -1,0 +1,97 @@
+"""Unification problems."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import chain
+from typing import NamedTuple, NoReturn
+
+from xorcert.errors import InputError
+from xorcert.terms import Atom, Term, atoms_in, ordered
+
+
+class Equation(NamedTuple):
+    lhs: Term
+    rhs: Term
+
+
+class Problem:
+    """Equations between terms. `variables` holds those that occur, and any others declared."""
+
+    __slots__ = ("_atoms", "_written", "constants", "equations", "name", "variables")
+
+    equations: tuple[Equation, ...]
+    variables: tuple[str, ...]
+    constants: tuple[str, ...]
+    name: str | None
+    _atoms: list[Atom]  # all of them, each after those in its arguments
+    _written: tuple[str | None, ...]  # the user's text of each equation, for certificates
+
+    def __init__(
+        self,
+        equations: Iterable[tuple[Term, Term]],
+        *,
+        variables: Iterable[str] = (),
+        constants: Iterable[str] = (),
+        name: str | None = None,
+        _written: Iterable[str | None] = (),
+    ) -> None:
+        pairs = tuple(map(_equation, equations))
+        declared = [Atom(x, (), True) for x in variables] + [Atom(c) for c in constants]
+        atoms = atoms_in([*chain.from_iterable(pairs), declared])
+        require_signature(atoms)
+        leaves = ordered(atom for atom in atoms if not atom.args)
+        put = object.__setattr__
+        put(self, "equations", pairs)
+        put(self, "variables", tuple(atom.name for atom in leaves if atom.is_variable))
+        put(self, "constants", tuple(atom.name for atom in leaves if not atom.is_variable))
+        put(self, "name", name)
+        put(self, "_atoms", atoms)
+        put(self, "_written", tuple(_written))
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError("problems are immutable")
+
+    def __getstate__(self) -> dict[str, object]:
+        return {slot: getattr(self, slot) for slot in self.__slots__}
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        for slot, value in state.items():
+            object.__setattr__(self, slot, value)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Problem):
+            return NotImplemented
+        return self.equations == other.equations and self.variables == other.variables
+
+    def __hash__(self) -> int:
+        return hash((self.equations, self.variables))
+
+    def __repr__(self) -> str:
+        equations = [f"{lhs} = {rhs}" for lhs, rhs in self.equations]
+        return f"Problem({equations}, variables={list(self.variables)})"
+
+
+def _equation(sides: object) -> Equation:
+    match sides:
+        case (Term() as lhs, Term() as rhs):
+            return Equation(lhs, rhs)
+    raise InputError("an equation is a pair of terms; for text, use parse_problem")
+
+
+def role(atom: Atom) -> str:
+    """Say how an atom uses its name. A name has one role in a problem and its answers."""
+    if atom.is_variable:
+        return "a variable"
+    if not atom.args:
+        return "a constant"
+    return f"a function of {len(atom.args)} argument{'s' * (len(atom.args) > 1)}"
+
+
+def require_signature(atoms: Iterable[Atom]) -> None:
+    """Refuse a name with two roles: it could not be written down and read back."""
+    first: dict[str, Atom] = {}
+    for atom in atoms:
+        other = first.setdefault(atom.name, atom)
+        if other is not atom and role(other) != role(atom):
+            raise InputError(f"'{atom.name}' is used as {role(other)} and as {role(atom)}")

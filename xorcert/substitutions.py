@@ -1,0 +1,64 @@
+"""Substitutions, and the normal form that decides equivalence modulo XOR."""
+
+from collections.abc import Callable, Iterable, Mapping
+from itertools import chain
+
+from xorcert.terms import Atom, Term, atoms_in, cancel, variable_term, variables_in
+
+# Variables by name. The bindings are simultaneous, and a variable left out maps to itself.
+Substitution = Mapping[str, Term]
+
+# No problem or answer may use a name with a space, so frozen names are always new.
+FROZEN = "frozen "
+
+
+def applier(substitution: Substitution) -> Callable[[Iterable[Atom]], Term]:
+    """Return a function that applies `substitution` and normalises, once per distinct atom."""
+    images: dict[Atom, tuple[Atom, ...]] = {}
+    normalise = applier({}) if substitution else Term
+
+    def combine(term: Iterable[Atom]) -> Term:
+        return cancel(chain.from_iterable(map(images.__getitem__, term)))
+
+    def apply(term: Iterable[Atom]) -> Term:
+        for atom in atoms_in([term], images):
+            if atom.args:
+                images[atom] = (Atom(atom.name, tuple(map(combine, atom.args))),)
+            elif atom.is_variable and atom.name in substitution:
+                images[atom] = normalise(substitution[atom.name])
+            else:
+                images[atom] = (atom,)
+        return combine(term)
+
+    return apply
+
+
+def normal_form(term: Term) -> Term:
+    """Return the one sorted, repeat-free term that equals `term` modulo XOR."""
+    return applier({})(term)
+
+
+def equivalent(left: Term, right: Term) -> bool:
+    """Say whether two terms are equal modulo XOR."""
+    return not normal_form(left ^ right)
+
+
+def substitute(substitution: Substitution, term: Term) -> Term:
+    """Apply all bindings at once, and return the normal form."""
+    return applier(substitution)(term)
+
+
+def compose(second: Substitution, first: Substitution) -> dict[str, Term]:
+    """Return the substitution that applies `first` and then `second`."""
+    apply = applier(second)
+    images = {name: apply(image(first, name)) for name in {**first, **second}}
+    return {name: term for name, term in images.items() if term != variable_term(name)}
+
+
+def image(substitution: Substitution, name: str) -> Term:
+    return substitution[name] if name in substitution else variable_term(name)
+
+
+def freezing(terms: Iterable[Term]) -> dict[str, Term]:
+    """Return the substitution that turns each variable of `terms` into a new constant."""
+    return {name: Term((Atom(FROZEN + name),)) for name in variables_in(terms)}

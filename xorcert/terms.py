@@ -1,0 +1,149 @@
+"""Terms modulo XOR. A term is a flat sum of atoms; an atom is a variable or an application."""
+
+from __future__ import annotations
+
+import threading
+import weakref
+from collections import Counter
+from collections.abc import Callable, Container, Iterable
+from itertools import chain
+from operator import attrgetter
+from typing import NoReturn
+
+
+class Atom:
+    """A variable, or a free symbol with its arguments. A constant has no arguments.
+
+    Atoms are interned, so equality and hashing take constant time however much is shared.
+    """
+
+    __slots__ = ("__weakref__", "_depth", "_order", "args", "is_variable", "name")
+
+    name: str
+    args: tuple[Term, ...]
+    is_variable: bool
+    _depth: int
+    _order: tuple[int, str, int, str]
+
+    def __new__(cls, name: str, args: tuple[Term, ...] = (), is_variable: bool = False) -> Atom:
+        key = name if is_variable else (name, args)
+        with _interning:
+            atom = _atoms.get(key)
+            if atom is None:
+                atom = _atoms[key] = object.__new__(cls)
+                kind = 0 if is_variable else 2 if args else 1
+                depth = 1 + max(map(depth_of, chain(*args)), default=0) if args else 0
+                put = object.__setattr__
+                put(atom, "name", name)
+                put(atom, "args", () if is_variable else args)
+                put(atom, "is_variable", is_variable)
+                put(atom, "_depth", depth)
+                put(atom, "_order", (kind, name.rstrip("0123456789"), len(name), name))
+        return atom
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError("atoms are immutable")
+
+    def __reduce__(self) -> tuple[type[Atom], tuple[str, tuple[Term, ...], bool]]:
+        return Atom, (self.name, self.args, self.is_variable)
+
+    def __lt__(self, other: Atom) -> bool:
+        """Variables, then constants, then applications; by name, then by arguments."""
+        left, right = self, other
+        while left is not right:
+            if left._order != right._order:
+                return left._order < right._order
+            if len(left.args) != len(right.args):
+                return len(left.args) < len(right.args)
+            s, t = next(pair for pair in zip(left.args, right.args, strict=True) if _differ(pair))
+            first = next(filter(_differ, zip(s, t, strict=False)), None)
+            if first is None:
+                return len(s) < len(t)
+            left, right = first
+        return False
+
+    def __repr__(self) -> str:
+        return repr(Term((self,)))
+
+
+class Term(tuple[Atom, ...]):
+    """A sum of atoms as written: in order, with repeats. The empty sum is 0.
+
+    `==` compares the writing. `equivalent` compares modulo XOR.
+    """
+
+    __slots__ = ()
+
+    def __xor__(self, other: Term) -> Term:
+        return Term((*self, *other)) if isinstance(other, Term) else NotImplemented
+
+    def __repr__(self) -> str:
+        from xorcert.formats.printer import show
+
+        return show(self)
+
+
+ZERO = Term()
+
+_atoms: weakref.WeakValueDictionary[object, Atom] = weakref.WeakValueDictionary()
+_interning = threading.RLock()
+_order_of = attrgetter("_order")
+depth_of: Callable[[Atom], int] = attrgetter("_depth")
+
+
+def _differ(pair: tuple[object, object]) -> bool:
+    return pair[0] != pair[1]
+
+
+def variable_term(name: str) -> Term:
+    return Term((Atom(name, (), True),))
+
+
+def xor(*terms: Term) -> Term:
+    """Return the sum of `terms`, with nothing cancelled."""
+    return Term(chain.from_iterable(terms))
+
+
+def same_symbol(left: Atom, right: Atom) -> bool:
+    """Say whether both are applications, or constants, of one symbol."""
+    if left.is_variable or right.is_variable:
+        return False
+    return left.name == right.name and len(left.args) == len(right.args)
+
+
+def ordered(atoms: Iterable[Atom]) -> list[Atom]:
+    """Sort atoms as normal forms list them."""
+    # Sorting by key is far quicker, and leaves only ties between applications to settle.
+    result = sorted(atoms, key=_order_of)
+    return sorted(result) if len(result) > 1 and result[-2].args else result
+
+
+def cancel(atoms: Iterable[Atom]) -> Term:
+    """Sort a sum and drop equal atoms in pairs. Arguments are left as they are."""
+    summands = tuple(atoms)
+    if len(summands) < 2:
+        return Term(summands)
+    if len(set(summands)) == len(summands):
+        return Term(ordered(summands))
+    return Term(ordered(atom for atom, count in Counter(summands).items() if count % 2))
+
+
+def atoms_in(terms: Iterable[Iterable[Atom]], skip: Container[Atom] = ()) -> list[Atom]:
+    """List the distinct atoms at any depth, each after those in its arguments.
+
+    The walk does not enter atoms in `skip`, so a memo table makes repeated walks cheap.
+    """
+    seen = dict.fromkeys(chain.from_iterable(terms))
+    found = [atom for atom in seen if atom not in skip]
+    for atom in found:  # grows as it goes
+        for argument in atom.args:
+            for inner in argument:
+                if inner not in seen and inner not in skip:
+                    seen[inner] = None
+                    found.append(inner)
+    found.sort(key=depth_of)
+    return found
+
+
+def variables_in(terms: Iterable[Iterable[Atom]]) -> list[str]:
+    return [atom.name for atom in atoms_in(terms) if atom.is_variable]
