@@ -99,7 +99,7 @@ Step = Inference | Cancel | Cycle | Case | Clash | Overlap | Instance
 # The tree of cases in depth-first order.
 Derivation = tuple[Step, ...]
 
-RULES: dict[type[Step], str] = {
+RULES: dict[type, str] = {
     Trivial: "trivial",
     Substitute: "substitution",
     Sum: "sum",

@@ -12,25 +12,36 @@ Substitution = Mapping[str, Term]
 FROZEN = "frozen "
 
 
-def applier(substitution: Substitution) -> Callable[[Iterable[Atom]], Term]:
-    """Return a function that applies `substitution` and normalises, once per distinct atom."""
+def rewriter(replace: Callable[[Atom], tuple[Atom, ...]]) -> Callable[[Iterable[Atom]], Term]:
+    """Return a function that replaces variables and constants, and normalises.
+
+    It visits each distinct atom once over all its calls. `replace` must give normal forms.
+    """
     images: dict[Atom, tuple[Atom, ...]] = {}
-    normalise = applier({}) if substitution else Term
 
     def combine(term: Iterable[Atom]) -> Term:
         return cancel(chain.from_iterable(map(images.__getitem__, term)))
 
-    def apply(term: Iterable[Atom]) -> Term:
+    def rewrite(term: Iterable[Atom]) -> Term:
         for atom in atoms_in([term], images):
             if atom.args:
                 images[atom] = (Atom(atom.name, tuple(map(combine, atom.args))),)
-            elif atom.is_variable and atom.name in substitution:
-                images[atom] = normalise(substitution[atom.name])
             else:
-                images[atom] = (atom,)
+                images[atom] = replace(atom)
         return combine(term)
 
-    return apply
+    return rewrite
+
+
+def applier(substitution: Substitution) -> Callable[[Iterable[Atom]], Term]:
+    """Return a function that applies `substitution` and normalises."""
+    normalise = rewriter(lambda atom: (atom,))
+
+    def replace(atom: Atom) -> tuple[Atom, ...]:
+        bound = atom.is_variable and atom.name in substitution
+        return normalise(substitution[atom.name]) if bound else (atom,)
+
+    return rewriter(replace) if substitution else normalise
 
 
 def normal_form(term: Term) -> Term:
