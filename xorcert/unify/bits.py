@@ -1,0 +1,36 @@
+"""Vectors over GF(2) as Python integers."""
+
+from collections.abc import Iterable, Sequence
+from itertools import compress
+from typing import TypeVar
+
+T = TypeVar("T")
+
+_FLAGS = bytes.maketrans(b"01", b"\0\1")
+_DIGITS = bytes.maketrans(b"\0\1", b"01")
+
+
+def positions(vector: int) -> list[int]:
+    """List the bits that are set, lowest first."""
+    if vector.bit_count() * 12 > vector.bit_length():
+        flags = f"{vector:b}".encode().translate(_FLAGS)[::-1]
+        return list(compress(range(len(flags)), flags))
+    found = []
+    while vector:
+        found.append(top := vector.bit_length() - 1)
+        vector ^= 1 << top
+    return found[::-1]
+
+
+def select(items: Sequence[T], vector: int) -> Iterable[T]:
+    """Pick the items whose bits are set. The first item has the highest bit."""
+    flags = f"{vector:0{len(items)}b}".encode().translate(_FLAGS)
+    return compress(items, flags)
+
+
+def pack(indices: Iterable[int], width: int) -> int:
+    """Invert `select`. An index that is given twice cancels."""
+    flags = bytearray(width)
+    for index in indices:
+        flags[index] ^= 1
+    return int(flags.translate(_DIGITS) or b"0", 2)

@@ -1,0 +1,154 @@
+"""The most general unifier of a solved branch, with the steps which show that it covers it."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
+from typing import NamedTuple
+
+from xorcert.certificates import Congruence, Premises, Sum
+from xorcert.substitutions import Substitution, applier
+from xorcert.terms import Atom, Term, cancel, ordered
+from xorcert.unify.bits import positions
+from xorcert.unify.branch import Branch, Located, premises
+from xorcert.unify.peeling import Peeling
+
+
+class Leaf(NamedTuple):
+    """On `branch`, the `bindings` show that x + γσ(x) is 0 for each variable x."""
+
+    branch: Branch
+    sigma: Substitution
+    gamma: Substitution
+    bindings: tuple[tuple[str, Premises], ...]
+
+
+class _Images:
+    """Finds the image of a term under σ, and the history of term + γσ(term)."""
+
+    def __init__(self, branch: Branch) -> None:
+        self.branch = branch
+        self.rows: dict[int, tuple[int, int, frozenset[Atom]]] = {}  # of the chosen parameters
+        self.built: dict[int, tuple[Atom, int]] = {}
+
+    def _reduce(self, located: Located) -> tuple[int, int, frozenset[Atom]]:
+        vector, history = self.branch.reduce(*located)
+        parameters: frozenset[Atom] = frozenset()
+        while row := self.rows.get(vector.bit_length()):
+            vector, history, parameters = vector ^ row[0], history ^ row[1], parameters ^ row[2]
+        return vector, history, parameters
+
+    def is_new(self, located: Located) -> bool:
+        return bool(self._reduce(located)[0] >> self.branch.space.applications)
+
+    def add_parameter(self, parameter: Atom, located: Located) -> None:
+        vector, history, parameters = self._reduce(located)
+        self.rows[vector.bit_length()] = vector, history, parameters | {parameter}
+
+    def of(self, located: Located) -> tuple[Term, int]:
+        vector, history, parameters = self._reduce(located)
+        summands = list(parameters)
+        for bit in positions(vector):
+            atom, proof = self.built.get(bit) or (self.branch.space.atoms[bit], 0)
+            summands.append(atom)
+            history ^= proof
+        return Term(ordered(summands)), history
+
+
+def build_leaf(
+    branch: Branch, order: list[int] | None, solved: Mapping[Atom, Term], fresh: Iterator[str]
+) -> Leaf:
+    """Build the unifier. `order` is a peeling that keeps all free variables, if there is one."""
+    space = branch.space
+    images = _Images(branch)
+    gamma: dict[str, Term] = {}
+    moved = branch.pivots | sum(1 << bit for bit in branch.live)
+    if order is None:
+        order = _choose_parameters(images, solved)
+        moved = (1 << len(space.atoms)) - 1
+        for bit in order:
+            for argument, located in zip(space.atoms[bit].args, branch.live[bit], strict=True):
+                if images.is_new(located):
+                    gamma[name := next(fresh)] = argument
+                    images.add_parameter(Atom(name, (), True), located)
+
+    apply_gamma = applier(gamma)
+    for bit in order:
+        space.budget.remaining()
+        application = space.atoms[bit]
+        arguments = [images.of(located) for located in branch.live[bit]]
+        image = Atom(application.name, tuple(term for term, _ in arguments))
+        instance = apply_gamma([image])[0] if gamma else image
+        cited = tuple(premises(history) for _, history in arguments)
+        known = instance in space.bit
+        rest, proof = branch.reduce(1 << bit ^ 1 << space.bit[instance]) if known else (1, 0)
+        if rest:
+            proof = branch.infer(Congruence(application, instance, cited))
+        images.built[bit] = image, proof
+
+    # `fact[t]` is the number of the fact t + γσ(t). Applications have the lower bits, so their
+    # steps are all logged before the first binding is numbered.
+    sigma: dict[Atom, Term] = {}
+    fact: dict[Atom, int] = {}
+    bindings: list[tuple[str, Premises]] = []
+    summands = (
+        set(chain.from_iterable(value for _, value in space.log.pivots.values())) if moved else ()
+    )
+    for bit in positions(moved):
+        atom = space.atoms[bit]
+        if not atom.is_variable and atom not in summands:
+            continue
+        sigma[atom], history = images.of((1 << bit, 0))
+        if atom.is_variable and history:
+            bindings.append((atom.name, premises(history)))
+            fact[atom] = branch.facts + len(bindings)
+        elif history.bit_count() == 1:
+            fact[atom] = history.bit_length() - 1
+        elif history:
+            branch.infer(Sum(premises(history), Term((atom, *apply_gamma(sigma[atom])))))
+            fact[atom] = branch.facts
+    changed = set(sigma)
+    for x, (own, value) in reversed(space.log.pivots.items()):
+        bindings.append((x.name, (own, *filter(None, map(fact.get, value)))))
+        fact[x] = branch.facts + len(bindings)
+        sigma[x] = solved[x]
+        if changed and not changed.isdisjoint(solved[x]):
+            sigma[x] = cancel(chain.from_iterable(sigma.get(a, (a,)) for a in solved[x]))
+    bound = ordered(x for x, term in sigma.items() if x.is_variable and term != (x,))
+    return Leaf(branch, {x.name: sigma[x] for x in bound}, gamma, tuple(bindings))
+
+
+def _choose_parameters(images: _Images, solved: Mapping[Atom, Term]) -> list[int]:
+    """Keep as parameters all of the user's variables that peeling allows; return its order."""
+    branch = images.branch
+    space = branch.space
+    peeling = Peeling(branch)
+    free = space.atoms[space.applications :]
+    candidates = sorted(free, key=lambda x: space.bit[x] in branch.rows) + list(solved)
+    vector = {x: branch.reduce(space.locate(solved.get(x, (x,)))[0])[0] for x in candidates}
+
+    def independent(chosen: Sequence[Atom]) -> list[Atom]:
+        basis: dict[int, int] = {}
+        kept = []
+        for x in chosen:
+            rest = vector[x] >> space.applications
+            while row := basis.get(rest.bit_length()):
+                rest ^= row
+            if rest:
+                basis[rest.bit_length()] = rest
+                kept.append(x)
+        return kept
+
+    # Greedy, but in halves: most variables can be taken together.
+    chosen: list[Atom] = []
+    order = peeling.peel([])[0]
+    waiting = [candidates]
+    while waiting:
+        group = waiting.pop()
+        trial = independent(chosen + group)
+        trial_order, stuck = peeling.peel(vector[x] for x in trial)
+        if not stuck:
+            chosen, order = trial, trial_order
+        elif len(group) > 1:
+            waiting += [group[len(group) // 2 :], group[: len(group) // 2]]
+    for x in chosen:
+        images.add_parameter(x, space.locate([x]))
+    return order
