@@ -1,0 +1,230 @@
+"""Other unifiers' answers, as JSON and as text."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from xorcert.certificates import NOT_UNIFIABLE, UNIFIABLE
+from xorcert.errors import InputError
+from xorcert.formats import strict_json
+from xorcert.formats.messages import Place, quoted
+from xorcert.formats.names import Scope, canonical, looks_like_variable, stray
+from xorcert.formats.parser import parse_term
+from xorcert.formats.problem import declaration, without_comment
+from xorcert.formats.strict_json import expect, fields, kind
+from xorcert.formats.trees import declare_leaves, read_names, read_term, read_where
+from xorcert.problems import Problem, role
+from xorcert.substitutions import Substitution
+from xorcert.terms import Term, atoms_in
+
+_KEYS = ("status", "name", "variables", "constants", "where", "claims", "note", "source", "$schema")
+_ARROW = re.compile(r"\s*(`[^`]*`|[^\s`]+?)\s*(?:\|?--?>|↦|→|:=|=)")
+_NONE = re.compile(r"none|null|no unifiers?\.?", re.IGNORECASE)
+_MAUDE = re.compile(
+    r"^(Unifier \d+|No (more )?unifiers\.|={20,}|.*Welcome to Maude.*)\s*$", re.MULTILINE
+)
+
+
+class Answer(NamedTuple):
+    """Unifiers as they were given: they may also bind names that the problem does not use."""
+
+    unifiers: tuple[Substitution, ...]
+    notes: tuple[str, ...] = ()
+
+
+def is_maude_output(text: str) -> bool:
+    return bool(_MAUDE.search(text)) and not _NONE.fullmatch(text.strip())
+
+
+def is_json(text: str) -> bool:
+    """Tell JSON from text such as `{X -> a}`, which also opens with a brace."""
+    return bool(re.match(r'[\s\[]*\{\s*"|\s*(null\s*$|\[\s*\]\s*$)', text))
+
+
+def answer_from_text(text: str, problem: Problem, place: Place) -> Answer:
+    """Read an answer in any format."""
+    if is_json(text):
+        return answer_from_json(strict_json.loads(text, place), problem, place)
+    if is_maude_output(text):
+        from xorcert.formats.maude import answer_from_maude
+
+        return answer_from_maude(text, problem, place.source)
+    return _TextAnswer(problem, place).read(text)
+
+
+def answer_from_json(value: Any, problem: Problem, place: Place) -> Answer:
+    """Read an answer from JSON values, or from Python's, where terms may also be `Term`s."""
+    if isinstance(value, str):
+        return answer_from_text(value, problem, place)
+    if value is None or isinstance(value, list | tuple):
+        value = {"unifiers": list(value or ())}
+    if not isinstance(value, Mapping):
+        raise place.error(f"an answer must be an object, a list or null, not {kind(value)}")
+    value = _wrapped(dict(value), problem)
+    fields(value, place, "an answer", ["unifiers"], (*_KEYS, "reason"))
+    listed = value["unifiers"]
+    members = expect([] if listed is None else listed, list, place, "'unifiers'")
+    status = expect(value.get("status", ""), str, place, "'status'")
+    if "status" in value and status != (UNIFIABLE if members else NOT_UNIFIABLE):
+        cause = f"the status {quoted(status)} with {len(members)} unifiers is no answer to judge"
+        raise place.error(cause)
+    scope = answer_scope(problem)
+    declare(scope, value, place)
+    declare_leaves(
+        [each for member in members if isinstance(member, dict) for each in member.values()],
+        scope,
+        place,
+        strict=False,
+    )
+    read_where(value.get("where", {}), scope, place)
+    unifiers = []
+    for number, member in enumerate(members, 1):
+        inner = place.inside(f"unifier {number}")
+        bindings = _Bindings(problem, scope)
+        member = dict(member) if isinstance(member, Mapping) else member
+        for name, term in expect(member, dict, inner, "a unifier").items():
+            at = inner.inside(f"binding of {quoted(str(name))}")
+            bindings.add(expect(name, str, inner, "a variable's name"), term, at)
+        unifiers.append(bindings.found)
+    return Answer(tuple(unifiers))
+
+
+def _wrapped(value: dict[str, Any], problem: Problem) -> dict[str, Any]:
+    """Put a bare substitution into the full form. Its values are terms, and so never lists."""
+    lists = {
+        key: value[key] for key in ("variables", "constants") if isinstance(value.get(key), list)
+    }
+    bare = {key: term for key, term in value.items() if key not in lists}
+    full = ("unifiers", "status", "where", "claims")
+    if any(isinstance(term, list | None) for term in bare.values()) and not bare.keys() <= set(
+        problem.variables
+    ):
+        return value
+    if any(key in bare and key not in problem.variables for key in full):
+        return value
+    return {**lists, "unifiers": [bare]}
+
+
+def answer_scope(problem: Problem) -> Scope:
+    def is_variable(name: str) -> bool:
+        if not looks_like_variable(name):
+            raise InputError(
+                f"the problem does not use {quoted(name)}; if it is meant, "
+                "list it under the answer's own 'variables' or 'constants'"
+            )
+        return True
+
+    return Scope.of(problem, is_variable)
+
+
+def declare(scope: Scope, value: Mapping[str, Any], place: Place) -> None:
+    for key in ("variables", "constants"):
+        names = read_names(value.get(key, []), place, key)
+        try:
+            scope.declare(names, key == "variables")
+        except InputError as error:
+            raise place.error(error.cause) from None
+
+
+class _Bindings:
+    """One unifier, as its bindings are read."""
+
+    def __init__(self, problem: Problem, scope: Scope) -> None:
+        self.variables = set(problem.variables)
+        self.symbols = {atom.name: atom for atom in problem._atoms if not atom.is_variable}
+        self.scope = scope
+        self.found: dict[str, Term] = {}
+
+    def add(self, name: str, value: Any, place: Place, start: int = 0) -> None:
+        try:
+            name = canonical(name.strip().strip("`"))
+            if name in self.symbols:
+                cause = f"{quoted(name)} is {role(self.symbols[name])} of the problem"
+                raise InputError(f"{cause}, and cannot be bound")
+            if name in self.found:
+                raise InputError(f"{quoted(name)} is bound twice in one unifier")
+            if isinstance(value, Term):
+                for atom in atoms_in([value]):
+                    self.scope.use(atom)
+        except InputError as error:
+            raise place.error(error.cause) from None
+        scope = self.scope
+        if name not in self.variables:  # a helper: its term may name other helpers freely
+            scope = Scope(lambda _: True)
+            scope.known, scope.shared = dict(self.scope.known), self.scope.shared
+        is_text = isinstance(value, str)
+        self.found[name] = (
+            parse_term(value, scope, place, start) if is_text else read_term(value, scope, place)
+        )
+
+
+class _TextAnswer:
+    """Bindings end at a comma, a semicolon or a line's end; unifiers at a brace or a blank line."""
+
+    def __init__(self, problem: Problem, place: Place) -> None:
+        self.problem = problem
+        self.place = place
+        self.scope = answer_scope(problem)
+        self.unifiers: list[Substitution] = []
+        self.current: _Bindings | None = None
+        self.brace: tuple[Place, str, int] | None = None  # where the open one stands
+
+    def read(self, text: str) -> Answer:
+        lines: list[tuple[Place, str]] = []
+        for number, line in enumerate(text.split("\n"), max(self.place.line, 1)):
+            place = self.place if self.place.part else self.place._replace(line=number)
+            code = without_comment(line)
+            if declared := declaration(code, place):
+                declare(self.scope, dict([declared]), place)
+            elif code.strip() or not line.strip():  # a comment alone is no blank line
+                lines.append((place, code))
+        filled = [line.strip() for _, line in lines if line.strip()]
+        if not filled:
+            raise self.place.error("the answer is empty; write None for 'no unifier'")
+        if len(filled) == 1 and _NONE.fullmatch(filled[0]):
+            return Answer(())
+        for place, line in lines:
+            self.line(place, line)
+        if self.brace:
+            place, line, at = self.brace
+            raise place.error_at(line, at, "this is never closed by '}'; is the answer cut off?")
+        if "".join(filled).count("[") != "".join(filled).count("]"):
+            raise self.place.error("a '[' is never closed; is the answer cut off?")
+        if not self.unifiers:
+            raise self.place.error("the answer holds no unifier; write None if there is none")
+        return Answer(tuple(self.unifiers))
+
+    def line(self, place: Place, line: str) -> None:
+        if not line.strip() and not self.brace:
+            self.current = None
+        start = depth = 0
+        for mark in re.finditer(r"`[^`]*`|\|?--?>|[(<)>,;{}\[\]]|$", line):
+            depth += (mark[0] in ("(", "<")) - (mark[0] in (")", ">"))
+            if mark[0] in ("{", "}", "[", "]", ";", "") or (mark[0] == "," and depth <= 0):
+                if line[start : mark.start()].strip():
+                    self.binding(place, line[: mark.start()], start)
+                start, depth = mark.end(), 0
+            if mark[0] in ("{", "}"):
+                if (mark[0] == "{") == bool(self.brace):
+                    raise place.error_at(line, mark.start(), f"unexpected '{mark[0]}'")
+                self.brace = (place, line, mark.start()) if mark[0] == "{" else None
+                self.current = self.begin() if self.brace else None
+
+    def begin(self) -> _Bindings:
+        bindings = _Bindings(self.problem, self.scope)
+        self.unifiers.append(bindings.found)
+        return bindings
+
+    def binding(self, place: Place, line: str, start: int) -> None:
+        arrow = _ARROW.match(line, start)
+        if not arrow or (arrow[1][0] != "`" and stray(arrow[1]) is not None):
+            at = len(line) - len(line[start:].lstrip())
+            raise place.error_at(line, at, "expected a binding such as 'X -> Y + a'")
+        self.current = self.current or self.begin()
+        self.current.add(arrow[1], line, place, arrow.end())
+
+
+def restricted(unifiers: Sequence[Substitution], problem: Problem) -> tuple[Substitution, ...]:
+    """Drop the bindings of names that the problem does not use."""
+    variables = set(problem.variables)
+    return tuple({x: term for x, term in each.items() if x in variables} for each in unifiers)
