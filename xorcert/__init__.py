@@ -1,3 +1,76 @@
-"""Unification modulo exclusive-or, with machine-checked evidence for every answer."""
+"""Unification modulo exclusive-or, with machine-checked evidence for every answer.
+
+The names in `__all__` are the public API. All else is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from xorcert.api import (
+    audit,
+    check,
+    const,
+    fn,
+    load_certificate,
+    load_problem,
+    match,
+    more_general,
+    parse_problem,
+    parse_term,
+    save_certificate,
+    solve,
+    var,
+)
+from xorcert.certificates import Certificate
+from xorcert.errors import InputError, Rejected, Undecided
+from xorcert.problems import Problem
+from xorcert.solving import Report, Solution
+from xorcert.substitutions import Substitution, compose, equivalent, normal_form, substitute
+from xorcert.terms import ZERO, Term, xor
+
+if TYPE_CHECKING:
+    from xorcert.auditing.findings import Finding
+    from xorcert.auditing.verdict import Audit
 
 __version__ = "0.1.0"
+
+__all__ = [
+    "ZERO",
+    "Audit",
+    "Certificate",
+    "Finding",
+    "InputError",
+    "Problem",
+    "Rejected",
+    "Report",
+    "Solution",
+    "Substitution",
+    "Term",
+    "Undecided",
+    "audit",
+    "check",
+    "compose",
+    "const",
+    "equivalent",
+    "fn",
+    "load_certificate",
+    "load_problem",
+    "match",
+    "more_general",
+    "normal_form",
+    "parse_problem",
+    "parse_term",
+    "save_certificate",
+    "solve",
+    "substitute",
+    "var",
+    "xor",
+]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> type:
+        # These two bring in the solver, which a program that only checks should never load.
+        if name in ("Audit", "Finding"):
+            return getattr(import_module("xorcert.auditing.verdict"), name)
+        raise AttributeError(f"module 'xorcert' has no attribute '{name}'")

@@ -1,0 +1,166 @@
+"""The public functions that read, solve, check, audit and save."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from xorcert.certificates import Certificate
+from xorcert.errors import InputError
+from xorcert.formats import parser, strict_json
+from xorcert.formats.documents import Entry, entries, read_entries, split
+from xorcert.formats.files import Path, Source, read_text, tidy, write_text
+from xorcert.formats.messages import Place
+from xorcert.formats.names import Scope, canonical, declared_scope
+from xorcert.formats.problem import problem_from_json
+from xorcert.limits import MAX_CASES, Budget
+from xorcert.problems import Problem
+from xorcert.solving import Report, Solution, check_within, solve_within
+from xorcert.substitutions import Substitution
+from xorcert.terms import ZERO, Atom, Term
+
+if TYPE_CHECKING:
+    from xorcert.auditing.verdict import Audit
+
+
+def var(name: str) -> Term:
+    """Return the variable called `name`, whatever its case."""
+    return Term((Scope().use(Atom(canonical(name), (), True)),))
+
+
+def const(name: str | int) -> Term:
+    """Return the constant called `name`. `const(0)` is the unit, and other numerals are opaque."""
+    return fn(str(name))
+
+
+def fn(symbol: str, *arguments: Term) -> Term:
+    """Apply a free function symbol."""
+    if not all(isinstance(argument, Term) for argument in arguments):
+        raise InputError(f"the arguments of '{symbol}' must be terms; for text, use parse_term")
+    atom = Scope().use(Atom(canonical(symbol), arguments))
+    return ZERO if atom.name == "0" else Term((atom,))
+
+
+def parse_term(
+    text: str, *, variables: Iterable[str] | None = None, constants: Iterable[str] | None = None
+) -> Term:
+    """Read one term. The two lists say which names are variables, as in a problem file."""
+    return parser.parse_term(text, declared_scope(variables, constants), Place())
+
+
+def parse_problem(problem: str | Sequence[Any] | Mapping[str, Any]) -> Problem:
+    """Read a problem from a list of equations, a JSON object, or the text of any problem file."""
+    if not isinstance(problem, str):
+        value = dict(problem) if isinstance(problem, Mapping) else list(problem)
+        return problem_from_json(value, Place())[0]
+    source = Source("<text>", "", map(tidy, io.StringIO(problem, newline=None)), ())
+    return only_problem((e for part in split(source) for e in entries(part)), source.name).problem
+
+
+def load_problem(path: Path) -> Problem:
+    """Read a file that holds one problem, in any format."""
+    return only_problem(read_entries(path), str(path)).problem
+
+
+def only_problem(found: Iterable[Entry | InputError], source: str) -> Entry:
+    stream = iter(found)
+    first = next(stream, None)
+    if isinstance(first, InputError):
+        raise first
+    if first is None or next(stream, None) is not None:
+        raise Place(source).error("one problem is needed here, but this does not hold exactly one")
+    return first
+
+
+def solve(
+    problem: Problem,
+    *,
+    certify: bool = False,
+    timeout: float | None = None,
+    max_cases: int = MAX_CASES,
+) -> Solution:
+    """Find a minimal complete set of unifiers. With `certify`, Z3 proves it before it is returned.
+
+    Raises `Undecided` after `timeout` seconds or `max_cases` cases.
+    """
+    return solve_within(_problem(problem), Budget(timeout, max_cases), certify)
+
+
+def check(
+    certificate: Certificate,
+    *,
+    problem: Problem | None = None,
+    claims: Collection[str] | None = None,
+    timeout: float | None = None,
+) -> Report:
+    """Prove a certificate, or raise `Rejected` or `Undecided`.
+
+    With `problem`, it must be for that problem. With `claims`, only those are proved.
+    """
+    return check_within(certificate, Budget(timeout), problem, claims)
+
+
+def audit(
+    problem: Problem,
+    answer: Sequence[Mapping[str, Term | str]] | Mapping[str, Any] | str | None,
+    *,
+    claims: Collection[str] | None = None,
+    timeout: float | None = None,
+    max_cases: int = MAX_CASES,
+) -> Audit:
+    """Judge another unifier's answer: a list of substitutions, one, None, or an answer's text."""
+    from xorcert.auditing.verdict import audit_within
+    from xorcert.formats.answer import answer_from_json
+
+    read = answer_from_json(answer, _problem(problem), Place("<answer>"))
+    return audit_within(problem, read, Budget(timeout, max_cases), claims)
+
+
+def match(
+    pairs: Iterable[tuple[Term, Term]], *, timeout: float | None = None, max_cases: int = MAX_CASES
+) -> list[Substitution]:
+    """Find the substitutions that turn each pattern into its subject, for (pattern, subject) pairs.
+
+    The list is minimal and complete, and is empty if there is no match. It is not certified.
+    """
+    from xorcert.unify.matching import matchers
+
+    return matchers(list(pairs), Budget(timeout, max_cases))
+
+
+def more_general(
+    sigma: Substitution,
+    theta: Substitution,
+    variables: Iterable[str],
+    *,
+    timeout: float | None = None,
+    max_cases: int = MAX_CASES,
+) -> bool:
+    """Say whether one δ gives δ(sigma(x)) = theta(x), modulo XOR, for all of `variables`."""
+    from xorcert.unify.matching import instantiation
+
+    return not isinstance(instantiation(sigma, theta, variables, Budget(timeout, max_cases)), tuple)
+
+
+def save_certificate(certificate: Certificate, path: Path) -> None:
+    """Write a certificate. The file is replaced whole or not at all."""
+    from xorcert.formats.certificate import certificate_text
+
+    write_text(path, certificate_text(certificate))
+
+
+def load_certificate(path: Path) -> Certificate:
+    """Read a certificate. Nothing in it is known to be true until `check` has proved it."""
+    from xorcert.formats.certificate import certificate_from_json
+
+    name, text = read_text(path)
+    if not text.strip():
+        raise Place(name).error("the file is empty")
+    return certificate_from_json(strict_json.loads(text, Place(name)), Place(name))
+
+
+def _problem(problem: Problem) -> Problem:
+    if not isinstance(problem, Problem):
+        raise TypeError("expected a Problem; parse_problem reads one from text or a list")
+    return problem

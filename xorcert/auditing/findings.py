@@ -1,0 +1,135 @@
+"""Looking for a counterexample to each claim. The checker proves whatever is found here."""
+
+from collections.abc import Sequence
+from graphlib import CycleError, TopologicalSorter
+from typing import NamedTuple
+
+from xorcert import certificates as c
+from xorcert.auditing.covering import Profile, covering_member
+from xorcert.formats.names import written
+from xorcert.limits import Budget
+from xorcert.problems import Problem
+from xorcert.substitutions import Substitution, applier, freezing, normal_form, rewriter
+from xorcert.terms import ZERO, Term, variable_term, variables_in
+from xorcert.unify.search import first_unifier, unify
+
+
+class Finding(NamedTuple):
+    """A refuted claim, with its counterexample. Fields that do not apply to the claim are None.
+
+    `unifier` and `equation` count from 1.
+    """
+
+    claim: str
+    message: str
+    unifier: int | None = None
+    equation: int | None = None
+    leftover: Term | None = None
+    variable: str | None = None
+    missed: Substitution | None = None
+
+
+Fault = tuple[Finding, c.Counterexample]
+
+
+def _brief(value: object) -> str:
+    text = str(value)
+    return text if len(text) <= 400 else f"{text[:400]}..."
+
+
+def _nonzero(term: Term, budget: Budget) -> c.Derivation:
+    """Derive that a normal form other than 0 is not 0, by freezing it."""
+    outcome = first_unifier(Problem([(applier(freezing([term]))(term), ZERO)]), budget)
+    return outcome if isinstance(outcome, tuple) else ()
+
+
+def failed_equation(problem: Problem, sigma: Substitution) -> tuple[int, Term] | None:
+    """Return the number of the first equation that fails, and what is left of it."""
+    apply = applier(sigma)
+    for number, (lhs, rhs) in enumerate(problem.equations, 1):
+        if leftover := apply(lhs ^ rhs):
+            return number, leftover
+    return None
+
+
+def unsolved(problem: Problem, unifiers: Sequence[Substitution], budget: Budget) -> list[Fault]:
+    faults: list[Fault] = []
+    for number, sigma in enumerate(unifiers, 1):
+        budget.remaining()
+        if failure := failed_equation(problem, sigma):
+            equation, leftover = failure
+            lhs, rhs = problem.equations[equation - 1]
+            message = (
+                f"unifier {number} fails equation {equation}, {_brief(lhs)} = {_brief(rhs)}: "
+                f"its sides differ by {_brief(leftover)}"
+            )
+            finding = Finding(c.SOLVES, message, number, equation, leftover)
+            faults.append((finding, c.FailedEquation(number, equation, _nonzero(leftover, budget))))
+    return faults
+
+
+def moved_twice(unifiers: Sequence[Substitution], budget: Budget) -> list[Fault]:
+    faults: list[Fault] = []
+    for number, sigma in enumerate(unifiers, 1):
+        budget.remaining()
+        apply = applier(sigma)
+        for x in sigma:
+            once = apply(variable_term(x))
+            if (twice := apply(once)) != once:
+                message = (
+                    f"unifier {number} moves {written(x)} twice: "
+                    f"to {_brief(once)}, and then on to {_brief(twice)}"
+                )
+                derivation = _nonzero(normal_form(once ^ twice), budget)
+                finding = Finding(c.IDEMPOTENT, message, number, variable=x)
+                faults.append((finding, c.MovedTwice(number, x, derivation)))
+                break
+    return faults
+
+
+def completeness(
+    problem: Problem, members: Sequence[Profile], budget: Budget
+) -> c.Derivation | list[Fault]:
+    """Derive that the members cover all unifiers, or find one that they miss.
+
+    They cover all just when each of our own unifiers is an instance of one of them.
+    """
+    ours, derive = unify(problem, budget)
+    covers = []
+    for number, sigma in enumerate(ours, 1):
+        budget.activity = f"matching unifier {number:,} of {len(ours):,}"
+        profile = Profile(sigma, problem, budget)
+        if (cover := covering_member(members, profile)) is None:
+            return [_missed(members, profile)]
+        covers.append(cover)
+    return derive(covers)
+
+
+def _missed(members: Sequence[Profile], missed: Profile) -> Fault:
+    sigma = missed.substitution
+    outcomes = [member.match(missed) for member in members]
+    derivations = tuple(outcome for outcome in outcomes if isinstance(outcome, tuple))
+    shown = _brief(", ".join(f"{written(x)} -> {term}" for x, term in list(sigma.items())[:100]))
+    if members:
+        claim, message = c.MOST_GENERAL, f"the unifier {{{shown}}} is an instance of none given"
+    else:
+        claim, message = c.UNSATISFIABLE, f"there is a unifier: {{{shown}}}"
+    return Finding(claim, message, missed=sigma), c.Missed(sigma, derivations)
+
+
+def holds_when_repeated(problem: Problem, bindings: Substitution, budget: Budget) -> bool:
+    """Say whether the bindings are in triangular form, and solve the problem when read so."""
+    normalise = applier({})
+    moving = {x: normalise(term) for x, term in bindings.items()}
+    moving = {x: term for x, term in moving.items() if term != variable_term(x)}
+    needs = {x: [y for y in variables_in([term]) if y in moving] for x, term in moving.items()}
+    try:
+        order = list(TopologicalSorter(needs).static_order())
+    except CycleError:
+        return False
+    resolved: dict[str, Term] = {}
+    apply = rewriter(lambda atom: resolved.get(atom.name, (atom,)) if atom.is_variable else (atom,))
+    for x in order:
+        budget.remaining()
+        resolved[x] = apply(moving[x])
+    return failed_equation(problem, resolved) is None
