@@ -1,0 +1,93 @@
+"""`xorcert check`."""
+
+from typing import Any
+
+import click
+
+from xorcert import certificates as c
+from xorcert.api import load_certificate, load_problem
+from xorcert.cli import console, options, readable
+from xorcert.cli.outcomes import report_failure
+from xorcert.errors import Rejected, Undecided
+from xorcert.formats.messages import Place, plural, printable
+from xorcert.formats.names import written
+from xorcert.formats.problem import problem_to_json
+from xorcert.formats.results import unifiers_to_json
+from xorcert.limits import Budget
+from xorcert.solving import Report, check_within
+
+
+@click.command(short_help="Re-prove a certificate, without solving.")
+@click.argument("path", metavar="CERT")
+@click.option("--problem", metavar="PROBLEM", help="Insist that CERT is for this problem.")
+@options.claims
+@options.as_json
+@options.timeout
+def check(
+    path: str, problem: str | None, claims: list[str] | None, as_json: bool, timeout: float | None
+) -> int:
+    """Re-prove a certificate with Z3, and show which problem and answer it proves.
+
+    CERT comes from `solve -o` or `audit -o`; - is standard input. A refutation from `audit` is
+    re-proved too: exit code 0 then means that the answer in it is certainly wrong.
+    """
+    options.require_distinct(None, [path, problem])
+    budget = Budget(timeout)
+    budget.activity = "reading"
+    try:
+        with console.progress(lambda: budget.activity):
+            certificate = load_certificate(path)
+            wanted = None if problem is None else load_problem(problem)
+            report = check_within(certificate, budget, wanted, claims)
+    except (Rejected, Undecided) as reason:
+        if as_json:
+            verdict = "rejected" if isinstance(reason, Rejected) else "undecided"
+            console.say_json({"verdict": verdict, "claims": {}, "reason": str(reason)})
+        return report_failure(reason, Place("<stdin>" if path == "-" else path))
+    if as_json:
+        console.say_json(_to_json(certificate, report))
+    else:
+        console.say(*_lines(certificate, report))
+    return console.OK
+
+
+def _to_json(certificate: c.Certificate, report: Report) -> dict[str, Any]:
+    names: dict[str, str] = {}
+    return {
+        "verdict": "refutation" if certificate.status == c.REFUTED else "proved",
+        "problem": problem_to_json(certificate.problem, names),
+        "status": certificate.status,
+        **unifiers_to_json(certificate.unifiers, names),
+        "claims": dict(report.claims),
+        "theorems": {claim: c.THEOREMS[claim] for claim in report.claims},
+    }
+
+
+def _lines(certificate: c.Certificate, report: Report) -> list[str]:
+    problem = certificate.problem
+    lines = [
+        f"Problem {printable(problem.name)}:" if problem.name else "Problem:",
+        *readable.equation_lines(problem, range(1, len(problem.equations) + 1)),
+        *readable.names_lines(problem),
+    ]
+    proof = f"Z3 proved {plural(report.obligations, 'obligation')}"
+    if certificate.status == c.REFUTED:
+        given = readable.unifier_lines(certificate.unifiers, "Refuted answer, unifier")
+        lines += given if certificate.unifiers else ["Refuted answer: no unifier."]
+        for example in certificate.counterexamples:
+            lines += _counterexample_lines(example)
+        title = console.coloured("This is a refutation: the answer is wrong.", "red")
+        return [*lines, f"{title} {proof} against it:", *readable.claim_lines(report.claims)]
+    lines += readable.unifier_lines(certificate.unifiers)
+    lines += [f"{console.coloured('Certified.', 'green')} {proof} for these claims:"]
+    lines += readable.claim_lines(report.claims)
+    left_out = [claim for claim in c.claims_of(certificate.unifiers) if claim not in report.claims]
+    return lines + [f"Not checked: {', '.join(left_out)}."] * bool(left_out)
+
+
+def _counterexample_lines(example: c.Counterexample) -> list[str]:
+    if isinstance(example, c.FailedEquation):
+        return [f"Unifier {example.unifier} fails equation {example.equation}."]
+    if isinstance(example, c.MovedTwice):
+        return [f"Unifier {example.unifier} moves {written(example.variable)} twice."]
+    return readable.unifier_lines([example.missed], "It misses this unifier")

@@ -1,0 +1,88 @@
+"""The checker's obligations as standard SMT-LIB 2.6.
+
+Atoms are one-hot numerals here, since other solvers stall on a symbol per atom. They are numbered
+afresh for each obligation, which keeps sparse ones narrow.
+"""
+
+from itertools import chain
+
+from xorcert import certificates as c
+from xorcert.checker.claims import obligations
+from xorcert.checker.obligations import Obligation, require_size
+from xorcert.formats.printer import Printer
+from xorcert.terms import Atom, Term
+
+HEADER = """\
+; Evidence from xorcert. Every (check-sat) below must answer unsat.
+;
+; Each query denies one identity between sums. Every atom (variable, constant or application) has
+; a bit of its own, and a numeral holds distinct atoms, so all cancelling is left to the solver.
+;
+; These side conditions are checked outside this file, by `xorcert check`:
+; - that the numerals are the terms of this problem, answer and derivation, with the
+;   substitutions applied, and that no obligation is left out;
+; - that unifiers bind only the problem's variables, and that steps cite facts of their own branch;
+; - the occurs check of Variable Substitution;
+; - that Decompose and Congruence join applications of one symbol;
+; - that Cancel, Cycle and Clash speak of applications only, and that a clash has no partner;
+; - that each split lists all its cases, an overlap cites an earlier case, and each branch ends.
+;"""
+
+
+def to_smtlib(certificate: c.Certificate) -> str:
+    """Write the obligations without proving them. A broken side condition raises `Rejected`."""
+    found: list[Obligation] = []
+    claims = obligations(certificate, found.append)
+    summary = [
+        f"Shown: {claim} is {outcome} ({c.THEOREMS[claim]})" for claim, outcome in claims.items()
+    ]
+    lines = [HEADER, *map(_comment, [*_statement(certificate), *summary])]
+    lines += ["(set-info :smt-lib-version 2.6)", "(set-logic QF_BV)"]
+    # Even a problem without equations gets a query: silence must not pass for proof.
+    lines += map(_query, found or [Obligation("nothing to prove", [], [])])
+    return "\n".join([*lines, "(exit)\n"])
+
+
+def _statement(certificate: c.Certificate) -> list[str]:
+    problem, unifiers = certificate.problem, certificate.unifiers
+    printer = Printer(chain(*problem.equations, *(sigma.values() for sigma in unifiers)))
+    lines = [f"Variables: {', '.join(problem.variables)}"]
+    for number, (lhs, rhs) in enumerate(problem.equations, 1):
+        lines.append(f"Equation {number}: {printer.term(lhs)} = {printer.term(rhs)}")
+    for number, sigma in enumerate(unifiers, 1):
+        bindings = ", ".join(f"{x} -> {term}" for x, term in printer.substitution(sigma).items())
+        lines.append(f"Unifier {number}: {{{bindings}}}")
+    return lines + [f"where {name} = {text}" for name, text in printer.where.items()]
+
+
+def _comment(text: str) -> str:
+    """Users' names appear only here, as one line of ASCII."""
+    return f"; {text.encode('unicode_escape').decode()}"
+
+
+def _query(obligation: Obligation) -> str:
+    label, left, right = obligation
+    require_size([*left, *right])
+    bits = {atom: bit for bit, atom in enumerate(dict.fromkeys(chain(*left, *right)))}
+    digits = max(1, (len(bits) + 3) // 4)
+
+    def side(terms: list[Term]) -> str:
+        numerals = [f"#x{value:0{digits}x}" for term in terms for value in _numerals(term, bits)]
+        return (
+            f"(bvxor {' '.join(numerals)})"
+            if len(numerals) > 1
+            else "".join(numerals) or f"#x{0:0{digits}x}"
+        )
+
+    denial = f"(assert (distinct {side(list(left))} {side(list(right))}))"
+    return f"{_comment(label)}\n(push 1)\n(set-info :status unsat)\n{denial}\n(check-sat)\n(pop 1)"
+
+
+def _numerals(term: Term, bits: dict[Atom, int]) -> list[int]:
+    """Lay a sum out. A repeated atom starts a new numeral, so that nothing cancels here."""
+    numerals = [0]
+    for atom in term:
+        if numerals[-1] >> bits[atom] & 1:
+            numerals.append(0)
+        numerals[-1] |= 1 << bits[atom]
+    return numerals
