@@ -170,9 +170,10 @@ def _dense(
         index = 0
         while index < len(rows) and len(pivots) < top - bottom:
             row = rows[index]
-            while (length := row.bit_length()) in pivots:
-                row ^= pivots[length]
-            if length > bottom:
+            for length, pivot in pivots.items():
+                if row >> length - 1 & 1:
+                    row ^= pivot
+            if (length := row.bit_length()) > bottom:
                 variable, *value = select(columns, row >> steps)
                 premises = chain(cited.pop(index), select(facts, row & history))
                 log.substitute(premises, variable, Term(value))
