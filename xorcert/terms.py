@@ -23,14 +23,16 @@ class Atom:
     args: tuple[Term, ...]
     is_variable: bool
     _depth: int
-    _order: tuple[int, str, int, str]
+    _order: str
 
     def __new__(cls, name: str, args: tuple[Term, ...] = (), is_variable: bool = False) -> Atom:
         key = name if is_variable else (name, args)
+        if (atom := _atoms.get(key)) is not None:
+            return atom
         with _interning:
             atom = _atoms.get(key)
             if atom is None:
-                atom = _atoms[key] = object.__new__(cls)
+                atom = object.__new__(cls)
                 kind = 0 if is_variable else 2 if args else 1
                 depth = 1 + max(map(depth_of, chain(*args)), default=0) if args else 0
                 put = object.__setattr__
@@ -38,7 +40,9 @@ class Atom:
                 put(atom, "args", () if is_variable else args)
                 put(atom, "is_variable", is_variable)
                 put(atom, "_depth", depth)
-                put(atom, "_order", (kind, name.rstrip("0123456789"), len(name), name))
+                # X2 comes before X10. One string sorts several times faster than a tuple.
+                put(atom, "_order", f"{kind}{name.rstrip('0123456789')}\0{len(name):10}{name}")
+                _atoms[key] = atom
         return atom
 
     def __setattr__(self, name: str, value: object) -> NoReturn:

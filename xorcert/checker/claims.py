@@ -51,8 +51,8 @@ def solves(sigma: Layout, problem: Problem, label: str) -> None:
 
 
 def idempotent(sigma: Layout, label: str) -> None:
-    for x in map(variable_term, sigma.substitution):
-        once = sigma(x)
+    for x in sigma.substitution:
+        once = sigma(variable_term(x))
         sigma.demand(Obligation(f"{label}, variable {x}", [sigma(once)], [once]))
 
 

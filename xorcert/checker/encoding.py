@@ -4,50 +4,59 @@ Each atom is its own 1-bit symbol. All names are generated: no user's text reach
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import chain, count, groupby
+from typing import Any
 
 from xorcert.checker.obligations import Obligation
-from xorcert.terms import Atom, Term
+from xorcert.terms import Term
 
-# Four Russians: long sums are written in groups of neighbouring terms. Equal groups are one node
-# to Z3, which so adds each of them up only once.
-GROUP = 6
-LONG = 64
+# Four Russians: a long sum is written in groups of terms. A group that comes again is one node to
+# Z3, which so adds it up only once.
+GROUP = 5
+LONG = 48
 
 
 def query(obligations: Sequence[Obligation]) -> str:
-    symbols: dict[Atom, str] = defaultdict(map("a{}".format, count()).__next__)
+    sums = [(*left, *right) for _, left, right in obligations]
+    occurrences = list(chain.from_iterable(sums))
+    terms = dict(zip(map(id, occurrences), occurrences, strict=True))
+    atoms, groups = _names("a"), _names("g")
 
-    def written(term: Term) -> str:
-        return " ".join(map(symbols.__getitem__, term))
+    # Terms are numbered, the most used first. One that is used again is written once, and named.
+    numbers: dict[int, int] = {}
+    texts: list[str] = []
+    named: dict[str, str] = {}
+    for key, uses in Counter(map(id, occurrences)).most_common():
+        numbers[key] = len(texts)
+        text = " ".join(map(atoms.__getitem__, terms[key]))
+        if uses > 1 and " " in text:
+            named[name := f"t{len(texts)}"] = text
+            text = name
+        texts.append(text)
 
-    # A term that is used again is written once, and named.
-    sums = [(*obligation.left, *obligation.right) for obligation in obligations]
-    terms = {id(term): term for term in chain.from_iterable(sums)}
-    uses = Counter(map(id, chain.from_iterable(sums)))
-    shared = [key for key, term in terms.items() if uses[key] > 1 and len(term) > 1]
-    numbers = {key: number for number, key in enumerate(shared)}
-    groups: dict[tuple[int, ...], str] = {}
+    def written(members: Iterable[int]) -> str:
+        return " ".join(map(texts.__getitem__, members))
 
-    def total(summands: Sequence[Term]) -> str:
-        named = [numbers[key] for key in map(id, summands) if key in numbers]
-        operands = [written(term) for term in summands if id(term) not in numbers]
-        if len(named) < LONG:
-            operands += [f"t{number}" for number in named]
-        else:
-            for _, group in groupby(sorted(named), GROUP.__rfloordiv__):
-                members = tuple(group)
-                operands.append(
-                    groups.get(members) or groups.setdefault(members, f"g{len(groups)}")
-                )
-        return f"(bvxor #b0 #b0 {' '.join(operands)})"
+    def operands(summands: Sequence[Term]) -> str:
+        members = map(numbers.__getitem__, map(id, summands))
+        if len(summands) < LONG:
+            return written(members)
+        runs = groupby(sorted(members), GROUP.__rfloordiv__)  # by number // GROUP
+        return " ".join([groups[tuple(run)] for _, run in runs])
 
-    some_sum_is_one = f"(= #b1 (bvor #b0 #b0 {' '.join(map(total, sums))}))"
-    group_names = [f"({g} (bvxor #b0 t{' t'.join(map(str, ts))}))" for ts, g in groups.items()]
-    term_names = [f"(t{n} (bvxor {written(terms[key])}))" for key, n in numbers.items()]
-    body = some_sum_is_one
-    for names in (group_names, term_names):
-        body = f"(let ({' '.join(names)}) {body})" if names else body
-    declarations = "".join(f"(declare-const {name} (_ BitVec 1))" for name in symbols.values())
+    totals = " ".join([f"(bvxor #b0 #b0 {operands(summands)})" for summands in sums])
+    some_sum_is_one = f"(= #b1 (bvor #b0 #b0 {totals}))"
+    body = _let(named, _let({name: written(run) for run, name in groups.items()}, some_sum_is_one))
+    declarations = "".join([f"(declare-const {name} (_ BitVec 1))" for name in atoms.values()])
     return f"(push){declarations}(assert {body})(check-sat)(pop)"
+
+
+def _names(prefix: str) -> dict[Any, str]:
+    """Return a table that gives each new key a new name."""
+    return defaultdict(map(f"{prefix}{{}}".format, count()).__next__)
+
+
+def _let(sums: dict[str, str], body: str) -> str:
+    bindings = " ".join([f"({name} (bvxor #b0 #b0 {text}))" for name, text in sums.items()])
+    return f"(let ({bindings}) {body})" if sums else body

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from xorcert.errors import Undecided
 from xorcert.limits import MAX_SUMMANDS
 from xorcert.substitutions import Substitution
-from xorcert.terms import Atom, Term, atoms_in, cancel, xor
+from xorcert.terms import Atom, Term, atoms_in, cancel, depth_of, xor
 
 
 class Obligation(NamedTuple):
@@ -21,12 +21,14 @@ class Obligation(NamedTuple):
 
 Demand = Callable[[Obligation], None]
 
+SHALLOW = 6
 
-class Layout:
+
+class Layout(dict[Atom, Term]):
     """Applies a substitution, and then the layout `after`, without cancelling anything.
 
     Whatever it returns for a term equals that term's image modulo XOR, once the obligations that
-    it demands on the way are proved.
+    it demands on the way are proved. As a dictionary it holds the image of each atom.
     """
 
     def __init__(
@@ -35,36 +37,36 @@ class Layout:
         self.demand = demand
         self.substitution = substitution or {}
         self.after = after
-        self.images: dict[Atom, Term] = {}
         self.fixed: set[Atom] = set()
         self.size = 0
 
-    def summands(self, term: Term) -> list[Term]:
+    def summands(self, term: Iterable[Atom]) -> list[Term]:
         """Return the image of each summand."""
-        try:
-            return list(map(self.images.__getitem__, term))
-        except KeyError:
-            for atom in atoms_in([term], self.images):
-                self.images[atom] = image = self._image(atom)
-                if image == (atom,):
-                    self.fixed.add(atom)
-            return list(map(self.images.__getitem__, term))
+        return list(map(self.__getitem__, term))
 
     def __call__(self, term: Term) -> Term:
         """Return the image of the whole sum."""
+        if len(term) == 1:
+            return self[term[0]]
         if self.fixed.issuperset(term):
             return term
         images = self.summands(term)
-        if len(images) == 1:
-            return images[0]
         self.size += require_size(images, self.size)
         return xor(*images)
 
-    def _image(self, atom: Atom) -> Term:
-        if not atom.is_variable:
-            return Term((Atom(atom.name, tuple(map(self._argument, atom.args))),))
-        image = self.substitution.get(atom.name, Term((atom,)))
-        return self.after(image) if self.after else image
+    def __missing__(self, atom: Atom) -> Term:
+        image = itself = Term((atom,))
+        if atom.is_variable:
+            image = self.substitution.get(atom.name, itself)
+            image = image if self.after is None else self.after(image)
+        elif atom.args:
+            if depth_of(atom) > SHALLOW:  # the innermost first, so that recursion stays shallow
+                self.summands(atoms_in(atom.args, self))
+            image = Term((Atom(atom.name, tuple(map(self._argument, atom.args))),))
+        if image == itself:
+            self.fixed.add(atom)
+        self[atom] = image
+        return image
 
     def _argument(self, argument: Term) -> Term:
         # Congruence: f(b + a) must become the atom f(a + b). `cancel` proposes, and Z3 confirms.

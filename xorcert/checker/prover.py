@@ -2,7 +2,11 @@
 
 import math
 import threading
-from collections.abc import Collection, Sequence
+from collections import deque
+from collections.abc import Callable, Collection, Sequence
+from contextlib import ExitStack
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import z3
 
@@ -14,9 +18,13 @@ from xorcert.errors import Rejected, Undecided
 from xorcert.limits import Budget
 from xorcert.terms import cancel, xor
 
-# Few queries are quick, and bounded ones keep memory flat.
-BATCH_OBLIGATIONS = 50_000
-BATCH_SUMMANDS = 200_000_000
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+# Small batches stay in the processor's cache, and let Z3 work while the next one is laid out.
+BATCH_OBLIGATIONS = 4_000
+BATCH_SUMMANDS = 40_000_000
+THREADS = 2
 
 _thread = threading.local()
 
@@ -29,40 +37,63 @@ def prove(
     certificate: Certificate, budget: Budget, only: Collection[str] | None = None
 ) -> tuple[dict[str, str], int]:
     """Return what was shown of each claim, and how many obligations Z3 proved for it."""
-    batch: list[Obligation] = []
-    proved = size = 0
-
-    def flush() -> None:
-        nonlocal proved, size
-        budget.activity = f"proving obligations {proved + 1:,} to {proved + len(batch):,}"
-        if not hold(batch, budget):
-            raise _Refuted(first_false(batch, budget))
-        proved, size = proved + len(batch), 0
-        batch.clear()
-
-    def demand(obligation: Obligation) -> None:
-        nonlocal size
-        budget.remaining()
-        size += require_size([*obligation.left, *obligation.right])
-        batch.append(obligation)
-        if len(batch) >= BATCH_OBLIGATIONS or size >= BATCH_SUMMANDS:
-            flush()
-
-    budget.activity = "laying out obligations"
-    try:
+    budget.activity = "proving"
+    with _Prover(budget) as prover:
         try:
-            claims = obligations(certificate, demand, only)
-        except Rejected:
-            flush()  # an earlier false step is the better thing to report
-            raise
-        flush()
-    except _Refuted as reason:
-        raise Rejected(str(reason)) from None
-    return claims, proved
+            try:
+                claims = obligations(certificate, prover.demand, only)
+            except Rejected:
+                prover.finish()  # an earlier false step is the better thing to report
+                raise
+            prover.finish()
+        except _Refuted as reason:
+            raise Rejected(str(reason)) from None
+        return claims, prover.proved
 
 
-def hold(batch: Sequence[Obligation], budget: Budget) -> bool:
-    reply = ask(query(batch), budget.remaining())
+class _Prover(ExitStack):
+    """Sends obligations to Z3 in batches. They are all proved once `finish` has returned."""
+
+    def __init__(self, budget: Budget) -> None:
+        super().__init__()
+        self.budget = budget
+        self.batch: list[Obligation] = []
+        self.size = self.proved = 0
+        self.sent: deque[tuple[list[Obligation], Callable[[], str]]] = deque()
+
+    @cached_property
+    def pool(self) -> "Executor":
+        from concurrent.futures import ThreadPoolExecutor  # most certificates need none
+
+        pool = ThreadPoolExecutor(THREADS)
+        self.callback(pool.shutdown, cancel_futures=True)
+        return pool
+
+    def demand(self, obligation: Obligation) -> None:
+        self.budget.remaining()
+        self.size += require_size([*obligation.left, *obligation.right])
+        self.batch.append(obligation)
+        if len(self.batch) >= BATCH_OBLIGATIONS or self.size >= BATCH_SUMMANDS:
+            reply = self.pool.submit(ask, query(self.batch), self.budget)
+            self.sent.append((self.batch, reply.result))
+            self.batch, self.size = [], 0
+            self.settle(2 * THREADS)
+
+    def finish(self) -> None:
+        reply = ask(query(self.batch), self.budget)
+        self.sent.append((self.batch, lambda: reply))
+        self.settle(0)
+
+    def settle(self, leave: int) -> None:
+        while len(self.sent) > leave:
+            batch, reply = self.sent.popleft()
+            if not is_unsat(reply(), self.budget):
+                raise _Refuted(first_false(batch, self.budget))
+            self.proved += len(batch)
+            self.budget.activity = f"proving: {self.proved:,} obligations so far"
+
+
+def is_unsat(reply: str, budget: Budget) -> bool:
     if reply not in ("sat", "unsat"):
         budget.remaining()
         raise Undecided(f"Z3 replied '{reply[:200]}', which proves nothing")
@@ -72,7 +103,7 @@ def hold(batch: Sequence[Obligation], budget: Budget) -> bool:
 def first_false(batch: Sequence[Obligation], budget: Budget) -> str:
     while len(batch) > 1:
         half = len(batch) // 2
-        batch = batch[half:] if hold(batch[:half], budget) else batch[:half]
+        batch = batch[half:] if is_unsat(ask(query(batch[:half]), budget), budget) else batch[:half]
     label, left, right = batch[0]
     s, t = cancel(xor(*left)), cancel(xor(*right))
     return f"{label}: Z3 refutes {brief(s)} = {brief(t)}; they differ by {brief(cancel(s ^ t))}"
@@ -83,8 +114,9 @@ def brief(term: object) -> str:
     return text if len(text) <= 200 else f"{text[:200]}..."
 
 
-def ask(script: str, seconds: float) -> str:
+def ask(script: str, budget: Budget) -> str:
     """Run a script in this thread's context, which is kept only after a clean reply."""
+    seconds = budget.remaining()
     context = _thread.__dict__.pop("context", None) or z3.Context()
     alarm = threading.Timer(min(seconds, threading.TIMEOUT_MAX), context.interrupt)
     alarm.daemon = True

@@ -172,7 +172,7 @@ def instance(branch: Branch, step: c.Instance) -> None:
     unlisted = [(name, ()) for name in branch.variables if name not in listed]
     for name, premises in (*step.bindings, *unlisted):
         x = variable_term(name)
-        branch.facts.append(branch.derive(premises, x ^ gamma_sigma(x), f", variable {x}"))
+        branch.facts.append(branch.derive(premises, x ^ gamma_sigma(x), f", variable {name}"))
     branch.split([])
 
 
