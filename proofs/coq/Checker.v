@@ -23,7 +23,8 @@ Inductive step :=
 | Case (t u : positive)
 | Clash (ps : premises) (t : positive) (us : sum)
 | Overlap (ps : premises) (t u : positive)
-| Instance (unifier : positive) (gamma : bindings) (hs : hints) (listed : list (positive * premises)).
+| Instance (unifier : positive) (gamma : bindings) (hs : hints)
+    (listed : list (positive * premises)).
 
 Record certificate := Certificate {
   atom_table : table;
@@ -126,7 +127,7 @@ Section Rules.
   Definition gap (sigma gamma : mapping) (x : positive) : option sum :=
     let? s := sigma x in let? t := gather gamma s in Some (reduce (x :: t)).
 
-  Fixpoint close_gaps (gap_of : mapping) (b : branch) (listed : list (positive * premises)) : bool :=
+  Fixpoint close_gaps (gap_of : mapping) (b : branch) (listed : list (positive * premises)) :=
     match listed with
     | [] => true
     | (x, ps) :: listed =>
@@ -168,7 +169,8 @@ Section Rules.
     | Cancel ps t us => cycle b [Member ps t us []]
     | Cycle members => cycle b members
     | Case _ _ => Invalid
-    | Clash ps t us => match cycle b [Member ps t us []] with Split [] => Split [] | _ => Invalid end
+    | Clash ps t us =>
+      match cycle b [Member ps t us []] with Split [] => Split [] | _ => Invalid end
     | Overlap ps t u => provided (among (t, u) (excluded b) && follows b ps [t; u]) (Split [])
     | Instance k gamma hs listed =>
       match item (unifiers c) k with

@@ -229,7 +229,11 @@ Proof.
 Qed.
 
 Definition place_of (a : term) : N :=
-  match a with V x => var_place x | App f args => app_place f (map (eval generic) args) | _ => 0 end.
+  match a with
+  | V x => var_place x
+  | App f args => app_place f (map (eval generic) args)
+  | _ => 0
+  end.
 
 Lemma eval_bits t : eval generic t = bits place_of (atoms t).
 Proof.
@@ -268,7 +272,7 @@ Proof.
   rewrite !eval_bits. apply bits_exact. intros a b Ha Hb.
   apply (atom_cases n) in Ha as [(x & ->) | (f & ss & -> & Hs)],
     Hb as [(y & ->) | (g & ts & -> & Ht)]; try assumption; cbn [place_of].
-  1-3: intro E; apply (f_equal N.succ_pos) in E; apply Pos.succ_inj, code_inj in E; try discriminate.
+  1-3: intros E%(f_equal N.succ_pos)%Pos.succ_inj%code_inj; try discriminate.
   - injection E as ->%key_inj. apply eqv_ref.
   - intros [-> E]%app_place_inj. apply App_congruence. revert ts Ht E.
     induction Hs; intros ts [] [=]; constructor; auto. apply IH; [|assumption].

@@ -7,11 +7,11 @@ Local Open Scope N_scope.
 
 Definition variables_of (c : certificate) : list var := map (name_at (atom_table c)) (unknowns c).
 
-Definition problem_of (c : certificate) : equations :=
-  map (fun e => (term_of (atom_table c) (fst e), term_of (atom_table c) (snd e))) (sides c).
+Definition problem_of (c : certificate) (terms : trie term) : equations :=
+  map (fun e => (term_of terms (fst e), term_of terms (snd e))) (sides c).
 
-Definition answer_of (c : certificate) : list sub :=
-  map (fun u => sub_of (atom_table c) (fst u)) (unifiers c).
+Definition answer_of (c : certificate) (terms : trie term) : list sub :=
+  map (fun u => sub_of (atom_table c) terms (fst u)) (unifiers c).
 
 Lemma item_in {A} (l : list A) a : forall i, item l i = Some a -> In a l.
 Proof. induction l; simpl; intros i H; [discriminate|]. passed; eauto. Qed.
@@ -41,25 +41,28 @@ Qed.
 
 Section Soundness.
   Variable c : certificate.
+  Variable terms : trie term.
   Variable equal : sum -> sum -> bool.
   Local Notation tb := (atom_table c).
-  Hypothesis is_faithful : faithful tb.
-  Hypothesis equal_sound : sound_equality tb equal.
+  Hypothesis is_faithful : faithful tb terms.
+  Hypothesis equal_sound : sound_equality terms equal.
 
   Lemma check_unifiers_sound us : forall k, check_unifiers c equal k us = Accepted ->
-    forall u, In u us -> solves (sub_of tb (fst u)) (problem_of c) /\ idempotent (sub_of tb (fst u)).
+    forall u, In u us ->
+    solves (sub_of tb terms (fst u)) (problem_of c terms) /\ idempotent (sub_of tb terms (fst u)).
   Proof.
     induction us as [|[sigma hs] us IH]; [easy|]. cbn [check_unifiers]. intro k.
     destruct (image tb equal sigma hs) as [h|] eqn:computed; [|discriminate].
-    apply image_computes in computed; try assumption.
+    apply (image_computes _ _ is_faithful _ _ _ _ equal_sound) in computed.
     destruct (binds_unknowns c sigma); [|discriminate].
     destruct (forallb _ _) eqn:solved; [|discriminate].
     destruct (forallb _ _) eqn:fixed in |- *; [|discriminate].
-    rewrite forallb_forall in solved, fixed. intros rest u [<-|]; [|now apply (IH _ rest)]. split; cbn [fst].
+    rewrite forallb_forall in solved, fixed. intros rest u [<-|]; [|now apply (IH _ rest)].
+    split; cbn [fst].
     - intros s t (e & [= <- <-] & E%solved)%in_map_iff. apply eval_complete, N.lxor_eq.
       rewrite !eval_after, !eval_term_of, <- total_app.
       exact (sends_sound _ _ _ _ _ _ _ equal_sound computed E).
-    - intro x. destruct (sub_of_cases tb sigma x) as [E | (i & s & E%fixed & _ & ->)].
+    - intro x. destruct (sub_of_cases tb terms sigma x) as [E | (i & s & E%fixed & _ & ->)].
       + rewrite E at 1. apply eqv_ref.
       + apply eval_complete. rewrite eval_after, !eval_term_of.
         exact (sends_sound _ _ _ _ _ _ _ equal_sound computed E).
@@ -68,7 +71,7 @@ Section Soundness.
   (* The derivation is followed for one solution, which gives the variables the values rho. *)
   Variable rho : var -> N.
   Hypothesis unknowns_are_variables : forallb (is_variable c) (unknowns c) = true.
-  Local Notation val := (value tb rho).
+  Local Notation val := (value terms rho).
 
   Definition meets (p : atom_pair) : Prop := val (fst p) = val (snd p).
 
@@ -78,7 +81,7 @@ Section Soundness.
     (forall p, In p (excluded b) -> ~ meets p).
 
   Definition covered : Prop :=
-    exists sigma gamma, In sigma (answer_of c) /\
+    exists sigma gamma, In sigma (answer_of c terms) /\
       forall x, In x (variables_of c) \/ everywhere c = true ->
       rho x = eval (after rho gamma) (sigma x).
 
@@ -115,7 +118,7 @@ Section Soundness.
     unfold aligned.
     destruct (app_at tb t) as [[f ss]|] eqn:Et, (app_at tb u) as [[g ts]|] eqn:Eu; try discriminate.
     destruct (String.eqb_spec f g) as [->|], (Nat.eqb_spec (length ss) (length ts)); intros [= <-].
-    rewrite (value_app _ is_faithful _ _ _ _ Et), (value_app _ is_faithful _ _ _ _ Eu).
+    rewrite (value_app _ _ is_faithful _ _ _ _ Et), (value_app _ _ is_faithful _ _ _ _ Eu).
     rewrite <- map_combine by assumption. split; [|now intros ->].
     intro E. apply N.pow_inj_r, app_place_inj in E; easy.
   Qed.
@@ -126,7 +129,7 @@ Section Soundness.
   Lemma value_rank i : is_application c i = true -> val i = 2 ^ rank i.
   Proof.
     unfold is_application, rank. destruct (app_at tb i) as [[]|] eqn:E; [|discriminate].
-    intros _. now apply value_app.
+    intros _. now apply (value_app tb).
   Qed.
 
   Lemma rank_aligned t u : is_application c t = true -> is_application c u = true ->
@@ -157,8 +160,9 @@ Section Soundness.
         destruct (app_at tb (application m')) as [[f ss]|]; [|discriminate].
         intros ?%item_in. eapply argument_below; [|exact E]. now apply in_map. }
     destruct (total_bit val (others m) (rank t)) as (u & other & same).
-    { apply N.lxor_eq, (f_equal (fun n => N.testbit n (rank t))) in zero. fold (@total positive) in zero.
-      now rewrite total_app, N.lxor_spec, below, xorb_false_r, value_rank, N.pow2_bits_true in zero. }
+    { apply N.lxor_eq, (f_equal (fun n => N.testbit n (rank t))) in zero.
+      fold (@total positive) in zero. rewrite total_app, N.lxor_spec, below, xorb_false_r in zero.
+      now rewrite value_rank, N.pow2_bits_true in zero. }
     assert (Hu := apps u (or_intror other)).
     rewrite value_rank, N.pow2_bits_eqb, N.eqb_eq in same by assumption.
     apply Exists_exists. exists (t, u). split.
@@ -176,22 +180,24 @@ Section Soundness.
     apply follows_sound in zero; [|assumption]. intros [[= -> ->]|]; eauto using add_live.
   Qed.
 
-  Lemma unbound b x : binds_unknowns c b = true -> ~ In x (variables_of c) -> sub_of tb b x = V x.
+  Lemma unbound b x :
+    binds_unknowns c b = true -> ~ In x (variables_of c) -> sub_of tb terms b x = V x.
   Proof.
     unfold binds_unknowns. rewrite forallb_forall. intros H outside.
-    destruct (sub_of_cases tb b x) as [|(i & s & E%H & <- & _)]; [assumption|].
+    destruct (sub_of_cases tb terms b x) as [|(i & s & E%H & <- & _)]; [assumption|].
     destruct (get _ _) eqn:found in E; [|discriminate].
     apply get_index, in_map_iff in found as (j & [= -> _] & ?). destruct outside. now apply in_map.
   Qed.
 
-  Lemma instance_sound b sigma gamma hs listed : live b -> In (sub_of tb sigma) (answer_of c) ->
+  Lemma instance_sound b sigma gamma hs listed :
+    live b -> In (sub_of tb terms sigma) (answer_of c terms) ->
     instance c equal b sigma gamma hs listed = true -> covered.
   Proof.
     intros alive member. unfold instance.
     destruct (image tb equal gamma hs) as [h|] eqn:computed; [|discriminate].
-    apply image_computes in computed; try assumption.
+    apply (image_computes _ _ is_faithful _ _ _ _ equal_sound) in computed.
     intros [[closed unlisted]%andb_prop inside]%andb_prop.
-    exists (sub_of tb sigma), (sub_of tb gamma). split; [assumption|]. intros x claimed.
+    exists (sub_of tb terms sigma), (sub_of tb terms gamma). split; [assumption|]. intros x claimed.
     destruct (in_dec string_dec x (variables_of c)) as [(i & <- & known)%in_map_iff | outside].
     - rewrite forallb_forall in unlisted, unknowns_are_variables.
       assert (exists s, gap (on_leaves tb sigma) h i = Some s /\ total val s = 0) as (s & E & zero).
@@ -205,8 +211,8 @@ Section Soundness.
       destruct (gather h t) as [u|] eqn:second; [|discriminate]. injection E as <-.
       rewrite total_reduce in zero. apply N.lxor_eq in zero. fold (@total positive) in zero.
       rewrite <- (gather_computes _ _ _ _ _ _ computed second) in zero.
-      rewrite <- (on_leaves_computes _ is_faithful _ _ _ _ first) in zero.
-      now rewrite !(value_var _ is_faithful _ _ _ named) in zero.
+      rewrite <- (on_leaves_computes _ _ is_faithful _ _ _ _ first) in zero.
+      now rewrite !(value_var _ _ is_faithful _ _ _ named) in zero.
     - destruct claimed as [|E]; [easy|]. rewrite E in inside. unfold binds_unknowns in inside.
       rewrite forallb_app in inside. apply andb_prop in inside as [].
       rewrite unbound by assumption. unfold after. cbn [eval]. now rewrite unbound.
@@ -231,7 +237,7 @@ Section Soundness.
       apply alive in apart. destruct apart. now apply total_two.
     - destruct (item (unifiers c) unifier) as [[sigma ?]|] eqn:E; [|exact I].
       apply keeps_provided. left. eapply instance_sound; [eassumption | | eassumption].
-      exact (in_map (fun u => sub_of tb (fst u)) _ _ (item_in _ _ _ E)).
+      exact (in_map (fun u => sub_of tb terms (fst u)) _ _ (item_in _ _ _ E)).
   Qed.
 
   Definition awaits (due : list (atom_pair * branch)) : Prop :=
@@ -246,7 +252,8 @@ Section Soundness.
     - destruct some as [met|]; [|auto].
       apply orb_prop in before as [no%among_in%apart | no%among_in%apart]; now destruct no.
     - destruct (N.eq_dec (val t) (val u)); [now left|]. destruct some; [easy|].
-      right. apply IH; [split; [apply alive|] | | assumption]; intros p [<-|]; auto. now apply alive.
+      right. apply IH; [split; [apply alive|] | | assumption]; intros p [<-|]; auto.
+      now apply alive.
   Qed.
 
   Lemma run_sound steps : forall n current due, run c equal n current due steps = Accepted ->
@@ -265,10 +272,12 @@ Section Soundness.
       apply add_live; [assumption | now apply total_two].
   Qed.
 
-  Lemma root_live : (forall s t, In (s, t) (problem_of c) -> eval rho s = eval rho t) -> live (root c).
+  Lemma root_live :
+    (forall s t, In (s, t) (problem_of c terms) -> eval rho s = eval rho t) -> live (root c).
   Proof.
     unfold root, problem_of.
-    assert (start : live (Branch Leaf 1 [])) by (split; [intros i s; simpl; now rewrite get_leaf | easy]).
+    assert (start : live (Branch Leaf 1 [])).
+    { split; [intros i s; simpl; now rewrite get_leaf | easy]. }
     revert start. generalize (Branch Leaf 1 []).
     induction (sides c) as [|e l IH]; simpl; intros b alive solved; [assumption|].
     apply IH; [|auto]. apply add_live; [assumption|].
@@ -277,22 +286,23 @@ Section Soundness.
 End Soundness.
 
 (* The certificate is about these variables, equations and unifiers. *)
-Definition describes (c : certificate) (xs : list var) (ps : equations) (answer : list sub) : Prop :=
-  faithful (atom_table c) /\ variables_of c = xs /\ problem_of c = ps /\ answer_of c = answer.
+Definition describes (c : certificate) (xs : list var) (ps : equations) (answer : list sub) :=
+  exists terms, faithful (atom_table c) terms /\
+    variables_of c = xs /\ problem_of c terms = ps /\ answer_of c terms = answer.
 
 Theorem check_sound c xs ps answer : describes c xs ps answer -> check c = Accepted ->
   (forall sigma, In sigma answer -> solves sigma ps /\ idempotent sigma) /\
   (forall theta, solves theta ps -> exists sigma gamma, In sigma answer /\
      forall x, In x xs \/ everywhere c = true -> theta x == subst gamma (sigma x)).
 Proof.
-  intros (is_faithful & <- & <- & <-). unfold check.
+  intros (terms & is_faithful & <- & <- & <-). unfold check.
   destruct (image _ _ _ _) as [normal|] eqn:sound; [|discriminate].
-  apply equal_under_sound in sound; [|assumption].
+  apply (equal_under_sound _ _ is_faithful) in sound.
   destruct (forallb _ _) eqn:named; [|discriminate].
   destruct (check_unifiers _ _ _ _) eqn:members; try discriminate. intro valid. split.
   - intros sigma (u & <- & ?)%in_map_iff. eapply check_unifiers_sound; eassumption.
   - intros theta solved.
-    destruct (run_sound c _ is_faithful sound (after generic theta) named _ _ _ _ valid)
+    destruct (run_sound c _ _ is_faithful sound (after generic theta) named _ _ _ _ valid)
       as (sigma & gamma & member & same).
     { left. apply root_live. intros s t E%solved. rewrite <- !eval_after. now apply eval_sound. }
     exists sigma, (fun x => subst theta (gamma x)). split; [assumption|].
@@ -319,7 +329,8 @@ Section Claims.
 
   Theorem accepted_unifiable : answer <> [] -> unifiable ps.
   Proof.
-    generalize accepted_solves. case answer; [easy|]. intros sigma ? H _. exists sigma. apply H. now left.
+    generalize accepted_solves. case answer; [easy|].
+    intros sigma ? H _. exists sigma. apply H. now left.
   Qed.
 
   Theorem accepted_not_unifiable : answer = [] -> ~ unifiable ps.

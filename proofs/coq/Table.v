@@ -50,7 +50,8 @@ Fixpoint alter {A} (f : option A -> option A) (i : positive) (t : trie A) : trie
 
 Definition put {A} (i : positive) (a : A) : trie A -> trie A := alter (fun _ => Some a) i.
 
-Lemma get_put {A} (a : A) j : forall i t, get i (put j a t) = if Pos.eqb i j then Some a else get i t.
+Lemma get_put {A} (a : A) j : forall i t,
+  get i (put j a t) = if Pos.eqb i j then Some a else get i t.
 Proof. unfold put. induction j; intros [i|i|] [|]; simpl; rewrite ?IHj; now try destruct i. Qed.
 
 Definition index {A} : list (positive * A) -> trie A :=
@@ -122,7 +123,8 @@ Qed.
 
 Lemma gather_all {A} (P : N -> Prop) (find : A -> option sum) v l :
   P 0 -> (forall m n, P m -> P n -> P (N.lxor m n)) ->
-  (forall a s, find a = Some s -> P (total v s)) -> forall s, gather find l = Some s -> P (total v s).
+  (forall a s, find a = Some s -> P (total v s)) ->
+  forall s, gather find l = Some s -> P (total v s).
 Proof.
   intros zero plus each. induction l; simpl; intros s H; passed; [assumption|].
   rewrite total_app. eauto.
@@ -132,10 +134,9 @@ Qed.
 
 Inductive node := NVar (x : var) | NApp (f : string) (args : list sum).
 
-(* An entry holds an atom twice: as a term, which is never inspected, and as a node. *)
-Definition table := trie (term * node).
+Definition table := trie node.
 
-Definition Entry (t : term) (n : node) (even odd : table) : table := Fork even (Some (t, n)) odd.
+Definition Entry {A} (a : A) (even odd : trie A) : trie A := Fork even (Some a) odd.
 
 Definition bindings := list (positive * sum).
 
@@ -146,10 +147,12 @@ Definition mapping := positive -> option sum.
 
 Section Table.
   Variable tb : table.
+  (* The same atoms as terms. They give the table its meaning, and the checker never sees them. *)
+  Variable terms : trie term.
 
-  Definition term_at (i : positive) : term := match get i tb with Some (t, _) => t | None => T0 end.
+  Definition term_at (i : positive) : term := match get i terms with Some t => t | None => T0 end.
 
-  Definition node_at (i : positive) : option node := option_map snd (get i tb).
+  Definition node_at (i : positive) : option node := get i tb.
 
   Definition name_at (i : positive) : var :=
     match node_at i with Some (NVar x) => x | _ => EmptyString end.
@@ -166,10 +169,11 @@ Section Table.
   Definition term_of_node (n : node) : term :=
     match n with NVar x => V x | NApp f args => App f (map term_of args) end.
 
-  Definition sub_of (b : bindings) : sub := bind (map (fun e => (name_at (fst e), term_of (snd e))) b).
+  Definition sub_of (b : bindings) : sub :=
+    bind (map (fun e => (name_at (fst e), term_of (snd e))) b).
 
   (* Conversion confirms this one level at a time, so it never writes a shared term out. *)
-  Definition faithful : Prop := map_trie fst tb = map_trie (fun e => term_of_node (snd e)) tb.
+  Definition faithful : Prop := terms = map_trie term_of_node tb.
 
   (* What a substitution does to variables and constants. *)
   Definition on_leaves (b : bindings) : mapping :=
@@ -218,8 +222,8 @@ Section Table.
 
   Lemma term_at_node i n : node_at i = Some n -> term_at i = term_of_node n.
   Proof.
-    generalize (f_equal (get i) is_faithful). rewrite !get_map. unfold node_at, term_at at 1.
-    destruct (get i tb) as [[]|]; simpl; congruence.
+    generalize (f_equal (get i) is_faithful). rewrite get_map. unfold node_at, term_at at 1.
+    now intros -> ->.
   Qed.
 
   Lemma value_var rho i x : node_at i = Some (NVar x) -> value rho i = rho x.

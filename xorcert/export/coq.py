@@ -92,8 +92,8 @@ Proof. vm_compute. reflexivity. Qed.
 
 Lemma about : describes evidence variables problem answer.
 Proof.
-  refine (conj _ (conj _ (conj _ _))).
-  - exact_no_check (eq_refl (map_trie fst (atom_table evidence))).
+  exists terms. refine (conj _ (conj _ (conj _ _))).
+  - exact_no_check (eq_refl terms).
   - exact_no_check (eq_refl variables).
   - exact_no_check (eq_refl problem).
   - exact_no_check (eq_refl answer).

@@ -26,7 +26,7 @@ def general_everywhere(certificate: Certificate) -> bool:
 
 
 class Evidence:
-    """Defines `evidence`. `names` gives the atoms that the statement has already defined."""
+    """Defines `evidence` and `terms`. `names` gives the atoms that the statement has defined."""
 
     def __init__(self, certificate: Certificate, names: Mapping[Atom, str]) -> None:
         problem = certificate.problem
@@ -172,12 +172,13 @@ class Evidence:
                 names[atom] = source.define(
                     f"t{number}", f"V {symbol}" if atom.is_variable else term
                 )
-            entries.append(f"{names[atom]} ({node})")
+            entries.append(f"({node})")
         # Conversion must unfold these last. It then meets the same name on both sides and stops.
         source.lines.extend(f"Local Strategy 100 [{name}]." for name in names.values())
-        return self._trie(entries, 0)
+        source.define("terms", self._trie([names[atom] for atom in self._numbers]), "trie term")
+        return self._trie(entries)
 
-    def _trie(self, entries: list[str], level: int) -> str:
+    def _trie(self, entries: list[str], level: int = 0) -> str:
         """Lay out entries 1, 2, ... by their lowest bits first. The recursion is logarithmic."""
         if not entries:
             return "Leaf"
