@@ -8,7 +8,7 @@ from xorcert.errors import InputError
 MAX_RUN = 200
 MAX_NAME_BYTES = 1_000
 # Elements of all lists and sums in one part of the file. docs/coq.md gives what they cost.
-MAX_ITEMS = 2_000_000
+MAX_ITEMS = 500_000
 
 
 def quoted(text: str) -> str:

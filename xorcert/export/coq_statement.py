@@ -58,7 +58,7 @@ class Statement:
                 prefix, constructor = ("v", "V") if atom.is_variable else ("c", "C")
                 text = self.names[atom] = self._identifier(prefix, constructor, atom.name)
             else:
-                symbol = self._identifier("f", "App", atom.name)
+                symbol = self._identifier("fn", "App", atom.name)
                 text = f"{symbol} {self._source.list_of(map(self._term, atom.args), 'term')}"
                 size = 1 + sum(sum(map(sizes.__getitem__, s)) or 1 for s in atom.args)
                 if size > _MAX_INLINE:
@@ -69,7 +69,10 @@ class Statement:
             self._written[atom] = text
 
     def _identifier(self, prefix: str, constructor: str, name: str) -> str:
-        """Define a name once. The prefix keeps it clear of Coq's words, the theory's and ours."""
+        """Define a name once. The prefix keeps it from hiding one that the proof uses.
+
+        For symbols `f` would not do: `equal` would hide Coq's `f_equal`.
+        """
         if (prefix, name) not in self._identifiers:
             suffix = f"_{name}" if _PLAIN.fullmatch(name) else len(self._identifiers) + 1
             body = f"{constructor} {quoted(name)}"
