@@ -6,7 +6,7 @@ import time
 from xorcert.errors import Undecided
 
 MAX_FILE_BYTES = 256 * 2**20
-MAX_JSON_DEPTH = 10_000
+MAX_JSON_DEPTH = 250_000  # a sum of 100,000 as a binary tree takes two levels a summand
 MAX_NESTING = 2_500
 MAX_CASES = 100_000
 # Substitution multiplies sizes, so a small certificate could ask for an enormous sum.

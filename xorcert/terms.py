@@ -9,6 +9,11 @@ from collections.abc import Callable, Container, Iterable
 from itertools import chain
 from operator import attrgetter
 from typing import NoReturn
+from zlib import crc32
+
+# Deeper applications of one symbol are sorted by a digest first. Comparing their arguments alone
+# would take time in proportion to their depth.
+READABLE_DEPTH = 8
 
 
 class Atom:
@@ -17,33 +22,39 @@ class Atom:
     Atoms are interned, so equality and hashing take constant time however much is shared.
     """
 
-    __slots__ = ("__weakref__", "_depth", "_order", "args", "is_variable", "name")
+    __slots__ = ("__weakref__", "_depth", "_digest", "_order", "args", "is_variable", "name")
 
     name: str
     args: tuple[Term, ...]
     is_variable: bool
     _depth: int
+    _digest: str
     _order: str
 
     def __new__(cls, name: str, args: tuple[Term, ...] = (), is_variable: bool = False) -> Atom:
         key = name if is_variable else (name, args)
         if (atom := _atoms.get(key)) is not None:
             return atom
+        atom = object.__new__(cls)
+        args = () if is_variable else args
+        # X2 comes before X10. One string sorts several times faster than a tuple.
+        kind = 0 if is_variable else 2 if args else 1
+        order = f"{kind}{name.rstrip('0123456789')}\0{len(name):10}{name}"
+        depth, digest = 0, name
+        if args:
+            depth = 1 + max(map(depth_of, chain(*args)), default=0)
+            inside = ",".join(["+".join(map(_digest_of, argument)) for argument in args])
+            digest = str(crc32(f"{depth} {name}({inside})".encode(errors="replace")))
+            order += digest * (depth > READABLE_DEPTH)
+        put = object.__setattr__
+        put(atom, "name", name)
+        put(atom, "args", args)
+        put(atom, "is_variable", is_variable)
+        put(atom, "_depth", depth)
+        put(atom, "_digest", digest)
+        put(atom, "_order", order)
         with _interning:
-            atom = _atoms.get(key)
-            if atom is None:
-                atom = object.__new__(cls)
-                kind = 0 if is_variable else 2 if args else 1
-                depth = 1 + max(map(depth_of, chain(*args)), default=0) if args else 0
-                put = object.__setattr__
-                put(atom, "name", name)
-                put(atom, "args", () if is_variable else args)
-                put(atom, "is_variable", is_variable)
-                put(atom, "_depth", depth)
-                # X2 comes before X10. One string sorts several times faster than a tuple.
-                put(atom, "_order", f"{kind}{name.rstrip('0123456789')}\0{len(name):10}{name}")
-                _atoms[key] = atom
-        return atom
+            return _atoms.setdefault(key, atom)
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError("atoms are immutable")
@@ -92,6 +103,7 @@ ZERO = Term()
 _atoms: weakref.WeakValueDictionary[object, Atom] = weakref.WeakValueDictionary()
 _interning = threading.RLock()
 _order_of = attrgetter("_order")
+_digest_of = attrgetter("_digest")
 depth_of: Callable[[Atom], int] = attrgetter("_depth")
 
 

@@ -13,7 +13,7 @@ from xorcert.terms import Atom, Term, atoms_in, depth_of
 # with sharing.
 HUGE = 50_000
 BLOW_UP = 10
-# A subterm whose text is no longer than this is not worth a name.
+# A subterm whose text is no longer than this is not worth a name, unless it holds one.
 SHORT = 24
 
 
@@ -37,7 +37,8 @@ class Printer:
         for atom in applications:
             text = f"{written(atom.name)}({', '.join(map(self.term, atom.args))})"
             depth = 1 + max((nesting.get(inner, 0) for inner in chain(*atom.args)), default=0)
-            if (uses[atom] > 1 and len(text) > SHORT) or (too_deep and depth == MAX_NESTING):
+            is_shared = uses[atom] > 1 and (len(text) > SHORT or "@" in text)
+            if is_shared or (too_deep and depth == MAX_NESTING):
                 text, depth = self.names.setdefault(text, f"@{len(self.names) + 1}"), 0
             self.text[atom], nesting[atom] = text, depth
 

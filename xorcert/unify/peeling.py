@@ -36,6 +36,11 @@ class Peeling:
         variables. Returns the order in which to build, and the dependencies if some are left.
         """
         dependencies = self._dependencies(parameters)
+        if parameters is None and all(
+            each.applications >> bit == 0
+            for each, (bit, _) in zip(dependencies, self.slots, strict=True)
+        ):
+            return list(self.owned), []  # as in most problems, inner applications come first
         remaining = sum(1 << bit for bit in self.owned)
         order: list[int] = []
         while remaining:
