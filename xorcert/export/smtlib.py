@@ -75,7 +75,8 @@ def _query(obligation: Obligation) -> str:
         )
 
     denial = f"(assert (distinct {side(list(left))} {side(list(right))}))"
-    return f"{_comment(label)}\n(push 1)\n(set-info :status unsat)\n{denial}\n(check-sat)\n(pop 1)"
+    # No `:status`: with it, cvc5 would stop at a false step with an error in place of `sat`.
+    return f"{_comment(label)}\n(push 1)\n{denial}\n(check-sat) ; expect unsat\n(pop 1)"
 
 
 def _numerals(term: Term, bits: dict[Atom, int]) -> list[int]:
