@@ -1,0 +1,42 @@
+"""The stored certificates."""
+
+import hashlib
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import xorcert
+from xorcert import certificates as c
+
+ROOT = Path(__file__).parents[1]
+CORPUS = sorted((ROOT / "proofs" / "corpus").glob("*.json"))
+FROZEN = sorted((ROOT / "proofs" / "frozen" / "xorcert-1").glob("*.json"))
+
+
+@pytest.mark.parametrize("paths", [CORPUS, FROZEN], ids=["corpus", "frozen"])
+def test_every_rule_and_verdict_is_re_proved(paths):
+    certificates = list(map(xorcert.load_certificate, paths))
+    assert {type(step) for each in certificates for step in each.derivation} == set(c.RULES)
+    shown = {pair for each in certificates for pair in xorcert.check(each).claims.items()}
+    assert shown == {(claim, outcome) for claim in c.THEOREMS for outcome in ("proved", "refuted")}
+
+
+def test_saving_and_loading_loses_nothing(tmp_path):
+    for certificate in map(xorcert.load_certificate, CORPUS + FROZEN):
+        xorcert.save_certificate(certificate, tmp_path / "cert.json")
+        assert xorcert.load_certificate(tmp_path / "cert.json") == certificate
+
+
+def test_the_frozen_set_is_never_regenerated():
+    content = "".join(path.read_text("utf-8") for path in FROZEN)
+    assert hashlib.sha256(content.encode()).hexdigest()[:16] == "ae56eb045321471d"
+
+
+def test_the_corpus_is_what_its_script_writes(tmp_path):
+    subprocess.run(
+        [sys.executable, ROOT / "scripts" / "regenerate_proofs.py", tmp_path], check=True
+    )
+    written = {path.name: path.read_text("utf-8") for path in tmp_path.iterdir()}
+    assert written == {path.name: path.read_text("utf-8") for path in CORPUS}
