@@ -117,3 +117,8 @@ def test_dimacs_that_is_refused(cli, lines, message):
     outcome = cli("solve", "-", stdin=lines)
     assert outcome.code == 2
     assert message in outcome.err
+
+
+def test_a_guessed_code_page_is_never_silent(cli):
+    assert "read as Windows-1252" in cli("solve", "-", stdin="X = é".encode("cp1252")).err
+    assert "read as Windows-1252" in cli("solve", "-", stdin="X = é".encode("gbk")).err

@@ -111,7 +111,7 @@ def entries(document: Document) -> list[Entry | InputError]:
         problem, more = problem_from_lines(lines, place)
         return [Entry(place, problem, notes + more)]
     except InputError as error:
-        return [error]
+        return [InputError("; ".join([error.cause, *notes]), error.place, error.excerpt)]
 
 
 def json_entry(value: Any, document: Document) -> Entry:

@@ -9,6 +9,8 @@ from typing import NamedTuple
 from xorcert.errors import InputError
 
 WINDOW = 50
+# What comes along when text is pasted from elsewhere.
+_PASTED = {"```": "remove the Markdown fence", "//": "'//' starts no comment here"}
 
 
 def printable(text: str) -> str:
@@ -31,7 +33,7 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     from difflib import get_close_matches
 
     known = list(known)
-    close = get_close_matches(word[:WINDOW].strip().lower(), known, 1, 0.6)
+    close = get_close_matches(word[:WINDOW].strip().lower(), known, 1, 0.7)
     close = close or [each for each in known if len(word) > 1 and each.startswith(word[:3].lower())]
     return f"did you mean '{close[0]}'?" if close else f"expected one of: {', '.join(known)}"
 
@@ -55,6 +57,8 @@ class Place(NamedTuple):
 
     def error_at(self, text: str, offset: int, cause: str) -> InputError:
         """Show the line of `text` that holds `offset`, and point at the column."""
+        hints = [hint for mark, hint in _PASTED.items() if text.startswith(mark, offset)]
+        cause = "; ".join([cause, *hints])
         start = text.rfind("\n", 0, offset) + 1
         column = offset - start + 1
         if self.source and not self.part:

@@ -25,6 +25,8 @@ Notes = tuple[str, ...]
 
 def problem_from_json(value: Any, place: Place, where: Any = None) -> tuple[Problem, Notes]:
     if isinstance(value, list):
+        if any(isinstance(item, dict) and "equations" in item for item in value):
+            raise place.error("this is a list of problems; write one on each line (JSON Lines)")
         value = {"equations": value}
     if not isinstance(value, dict):
         raise place.error(f"a problem must be an object or a list of equations, not {kind(value)}")
