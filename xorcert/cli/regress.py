@@ -159,9 +159,11 @@ def _kinds(paths: Sequence[str]) -> str:
     """Name the paths, but only count those that share an ending. The rare ones come first."""
     kinds: dict[str, list[str]] = {}
     for path in paths:
-        kinds.setdefault(os.path.splitext(path)[1] or path, []).append(path)
+        stem, ending = os.path.splitext(os.path.basename(path))
+        pattern = f"{'.' * stem.startswith('.')}*{ending}" if ending else stem
+        kinds.setdefault(pattern, []).append(path)
     parts = [
-        printable(group[0] if len(group) == 1 else f"*{ending} ({len(group):,})")
-        for ending, group in sorted(kinds.items(), key=lambda kind: len(kind[1]))
+        printable(group[0] if len(group) == 1 else f"{pattern} ({len(group):,})")
+        for pattern, group in sorted(kinds.items(), key=lambda kind: len(kind[1]))
     ]
     return ", ".join(parts[:KINDS_SHOWN]) + ", ...; --json lists all" * (len(parts) > KINDS_SHOWN)
