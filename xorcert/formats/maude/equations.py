@@ -1,21 +1,22 @@
 """A module's equations, and the operators whose terms each of them can rewrite."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
 from xorcert.errors import InputError
 from xorcert.formats.maude.mixfix import Parser
 from xorcert.formats.maude.modules import Statement
-from xorcert.formats.maude.signature import Operator, Variable, reachable
+from xorcert.formats.maude.signature import Operator, Signature, Variable, reachable
 from xorcert.formats.maude.tokens import Token, outermost, texts
-from xorcert.formats.maude.trees import Tree
+from xorcert.formats.maude.trees import Tree, fold
 
 _COLLAPSING = {"id:", "left id:", "right id:", "idem"}
+_MOST_SIGNS = 8
 
 
 class Equation(NamedTuple):
-    """`sides` is None if it has a condition or cannot be parsed. `fault` then says which.
+    """`sides` is None if there is more to it than two terms. `fault` says why it did not parse.
 
     `heads` holds the operators that it can rewrite, and the kinds of which it can rewrite any term.
     """
@@ -27,34 +28,41 @@ class Equation(NamedTuple):
     fault: str = ""
 
 
-def equations(parser: Parser) -> Iterator[Equation]:
-    for module, variables in parser.signature.variables.items():
-        for statement in module.equations:
-            yield _equation(statement, parser, variables)
-
-
-def _equation(statement: Statement, parser: Parser, variables: Mapping[str, Variable]) -> Equation:
-    token, body, is_variant = statement
-    signs = outermost(body, "=")
-    heads, sides, fault = None, None, "its left side is not clear"
-    if signs and "=" not in parser.grammar.words:
+def equations(parser: Parser, signature: Signature) -> Iterator[Equation]:
+    """Read a module's own equations by its own syntax, as those of a module that imports it."""
+    for statement in parser.signature.modules[0].equations:
         try:
-            lhs = parser.term(body[: signs[0]], token, None, variables)
-            heads, fault = _heads(lhs), ""
-            if token.text == "eq":
-                sides = lhs, parser.term(body[signs[0] + 1 :], token, lhs.head.kind, variables)
+            lhs, *rest = (_imported(side, signature) for side in _sides(statement, parser))
         except InputError as error:
-            fault = error.cause
-    elif token.text == "eq":  # some operator holds '=', so each sign may be the equation's own
-        readings = []
-        for at in signs[:8]:
-            with suppress(InputError):
-                lhs = parser.term(body[:at], token, None, variables)
-                readings.append((lhs, parser.term(body[at + 1 :], token, lhs.head.kind, variables)))
-        if len(readings) == 1 and len(signs) <= 8:
-            sides, heads, fault = readings[0], _heads(readings[0][0]), ""
-    heads = _mentioned(statement, parser) if heads is None else heads
-    return Equation(token, heads, sides, is_variant, fault)
+            heads = _mentioned(statement, signature)
+            yield Equation(statement.token, heads, None, statement.is_variant, error.cause)
+        else:
+            sides = (lhs, rest[0]) if rest else None
+            yield Equation(statement.token, _heads(lhs), sides, statement.is_variant)
+
+
+def _sides(statement: Statement, parser: Parser) -> list[Tree]:
+    """Return both sides, or the left alone if there is a condition or the right is not read."""
+    token, body, _ = statement
+    signs = outermost(body, "=")
+    if signs and "=" not in parser.grammar.words:
+        sides = [parser.term(body[: signs[0]], token)]
+        if token.text == "eq":
+            with suppress(InputError):  # it may use the prelude's operators
+                sides.append(parser.term(body[signs[0] + 1 :], token, sides[0].head.kind))
+        return sides
+    readings = []  # some operator holds '=', so any of the signs may be the equation's own
+    for at in signs if token.text == "eq" and len(signs) <= _MOST_SIGNS else ():
+        with suppress(InputError):
+            lhs = parser.term(body[:at], token)
+            readings.append([lhs, parser.term(body[at + 1 :], token, lhs.head.kind)])
+    if len(readings) != 1:
+        raise InputError("its left side is not clear")
+    return readings[0]
+
+
+def _imported(tree: Tree, signature: Signature) -> Tree:
+    return fold(tree, lambda old, args: Tree(signature.imported(old.head), tuple(args), old.token))
 
 
 def _heads(lhs: Tree) -> frozenset[Operator | str]:
@@ -68,15 +76,15 @@ def _heads(lhs: Tree) -> frozenset[Operator | str]:
     return frozenset(head.kind if isinstance(head, Variable) else head for head in heads)
 
 
-def _mentioned(statement: Statement, parser: Parser) -> frozenset[Operator | str]:
+def _mentioned(statement: Statement, signature: Signature) -> frozenset[Operator | str]:
     """Assume the worst of an equation that cannot be parsed."""
     words = {"_", *texts(statement.body)}
     words |= {word.rpartition("^")[0] for word in words}
     operators = [
         operator
-        for operator in parser.signature.operators
+        for operator in signature.operators
         if operator.prefix in words or words.issuperset(operator.pieces)
     ]
     kinds = [each.kind for each in operators if _COLLAPSING & each.attributes.keys()]
-    literals = filter(None, map(parser.signature.literal, words))
+    literals = filter(None, map(signature.literal, words))
     return frozenset([*operators, *kinds, *literals])

@@ -70,10 +70,11 @@ class Grammar:
         """List the rules that begin with this token."""
         if word in self._leading or not (power := re.fullmatch(r"(.+)\^([1-9][0-9]{0,8})", word)):
             return self._leading.get(word, [])
+        times = min(int(power[2]), MAX_NESTING + 1)  # enough to be refused as too deep
         return [
-            Rule((word, *rule.items[1:]), rule.level, head, times=int(power[2]))
+            Rule((word, *rule.items[1:]), rule.level, head, times=times)
             for rule in self._leading.get(power[1], ())
-            if (head := rule.head) and "iter" in head.attributes and int(power[2]) <= MAX_NESTING
+            if (head := rule.head) and "iter" in head.attributes
             if head.domain == (head.kind,) and rule.items[:2] == (head.prefix, "(")
         ]
 

@@ -6,12 +6,12 @@ or the enclosing argument rules out is never made, which keeps long sums linear.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from xorcert.errors import InputError
 from xorcert.formats.maude.grammar import A_TERM, END, SYSTEM, Grammar, Hole, Level, Rule, glued
-from xorcert.formats.maude.signature import Signature, Variable
+from xorcert.formats.maude.signature import Signature
 from xorcert.formats.maude.tokens import Token
 from xorcert.formats.maude.trees import Head, Tree
 from xorcert.formats.messages import quoted
@@ -60,7 +60,6 @@ class Parser:
     def __init__(self, signature: Signature) -> None:
         self.signature = signature
         self.grammar = Grammar(signature)
-        self.variables = signature.variables[signature.modules[0]]
         self._states: dict[tuple[_Item, ...], _State] = {}
         self._goals: dict[str, Rule] = {
             kind: Rule((Hole(kind), END), Level(kind))
@@ -76,13 +75,7 @@ class Parser:
             tree = tree.args[0]
         return [*tree.args, *reversed(sides)]
 
-    def term(
-        self,
-        tokens: Sequence[Token],
-        near: Token,
-        kind: str | None = None,
-        variables: Mapping[str, Variable] | None = None,
-    ) -> Tree:
+    def term(self, tokens: Sequence[Token], near: Token, kind: str | None = None) -> Tree:
         """Parse a term of one kind, or of any. `near` is blamed if there are no tokens."""
         if not tokens:
             raise near.error("expected a term after this")
@@ -90,9 +83,8 @@ class Parser:
         goal = self._state((self._goals[each], 0) for each in kinds)
         stacks: list[_Stack] = [(_Frame(goal, None, near, None), None)] if goal else []
         steps = SPARE_STEPS + STEPS_PER_TOKEN * len(tokens)
-        variables = self.variables if variables is None else variables
         for token in [*glued(tokens, self.signature), tokens[-1]._replace(text=END)]:
-            leaves = self._leaves(token.text, variables)
+            leaves = self._leaves(token.text)
             stacks, steps = self._advance(stacks, token, leaves, steps)
             if not stacks:
                 raise self._stuck(token, bool(leaves))
@@ -104,8 +96,9 @@ class Parser:
             )
         return trees[0]
 
-    def _leaves(self, word: str, variables: Mapping[str, Variable]) -> list[Head]:
-        found = variables.get(word), self.signature.variable(word), self.signature.literal(word)
+    def _leaves(self, word: str) -> list[Head]:
+        signature = self.signature
+        found = signature.variables.get(word), signature.variable(word), signature.literal(word)
         return [head for head in found if head]
 
     def _advance(
@@ -117,7 +110,7 @@ class Parser:
         shifted: list[_Stack] = []
         while stacks:
             if (steps := steps - 1) < 0:
-                raise token.error("the term has too many readings up to here; add parentheses")
+                raise token.error("the term is too ambiguous (add parentheses) or iterates too far")
             frame, term = stacks.pop()
             state, parent, start, args = frame
             if term:
@@ -130,6 +123,7 @@ class Parser:
             for rule in state.finished:
                 followers = self.grammar.followers(rule.level)
                 if parent and (word in followers or (opens and A_TERM in followers)):
+                    steps -= rule.times - 1
                     stacks.append((parent, (_build(rule, frame), rule.level)))
             if after := self._continued(state, word):
                 shifted.append((_Frame(after, parent, start, args), None))

@@ -82,8 +82,8 @@ class Reply:
         if self.is_closed:
             return []
         return [
-            f"the bound [{bound}] stopped Maude after {plural(len(self.members), 'unifier')}, "
-            "so it did not claim that the list is complete"
+            f"Maude stopped after {plural(len(self.members), 'unifier')} because of the bound "
+            f"[{bound}], and did not claim that the list is complete"
         ]
 
     def _require_whole(self, bound: int | None, has_formats: bool) -> None:

@@ -161,7 +161,7 @@ def _answer(query: Query, reply: Reply) -> Answer:
     for start, bindings in reply.unifiers(bound, has_formats):
         member: dict[Variable, Tree] = {}
         for token, term in bindings:
-            variable = theory.parser.variables.get(token.text) or signature.variable(token.text)
+            variable = signature.variables.get(token.text) or signature.variable(token.text)
             if variable is None or variable not in heads:
                 raise token.error(f"{quoted(token.text)} is not a variable of the command")
             if variable in member:

@@ -9,6 +9,7 @@ from xorcert.errors import InputError
 from xorcert.formats.files import read_text
 from xorcert.formats.maude import prelude
 from xorcert.formats.maude.commands import Command, read_command
+from xorcert.formats.maude.mixfix import Parser
 from xorcert.formats.maude.modules import ENDS, Module, read_module
 from xorcert.formats.maude.signature import Signature, reachable
 from xorcert.formats.maude.theory import Theory
@@ -80,7 +81,7 @@ class _Session:
             self.define(first, tokens)
         elif word in _LINE_COMMANDS:
             end = first.file.line_end(first.start)
-            self.reading[-1] = self.reading[-1][0], scan(first.file, end)
+            self.resume(first.file, end)
             self.changed_folder |= word in _FOLDER_COMMANDS
             if word in ("load", "sload", "in"):
                 self.load(first, first.file.text[first.start + len(word) : end])
@@ -97,21 +98,33 @@ class _Session:
 
     def define(self, first: Token, tokens: Iterator[Token]) -> None:
         body = [first]
+        unclosed = f"this is never closed by '{ENDS[first.text]}'"
         for token in tokens:
             body.append(token)
             if token.text in _END_WORDS:
                 break
+            if token.text == "is" and len(body) > 3 and _opens_module(texts(body[-3:])):
+                self.resume(token.file, body[-3].start)
+                self.modules[body[1].text] = Module(body[1].text, fault=first.error(unclosed))
+                raise first.error(unclosed)
         else:
-            raise first.error(f"this is never closed by '{ENDS[first.text]}'; is the file cut off?")
+            raise first.error(f"{unclosed}; is the file cut off?")
         if first.text != "view":
             module = read_module(body, self.implicit)
             self.modules[module.name] = module
             self.current = module.name
 
+    def resume(self, file: File, offset: int) -> None:
+        self.reading[-1] = self.reading[-1][0], scan(file, offset)
+
     def command(self, first: Token, tokens: Iterator[Token]) -> Request | None:
         body = _to_period(first, tokens)
         words = texts(body)
-        if command := read_command(body):
+        command = read_command(body)
+        for at in range(len(body) - len(command.body) if command else 0, len(body)):
+            if words[at : at + 2] == ["variant", "unify"] or _opens_module(words[at : at + 3]):
+                raise body[at].error("the command before this lacks a period at the end of a line")
+        if command:
             module = command.module or self.current
             self.select(module)
             return Request(command._replace(module=module), self.theory(module, first))
@@ -127,9 +140,6 @@ class _Session:
                 self.implicit += names if switch == "on" else []
             case _ if match := _IN_MODULE.match(" ".join(words[:20])):
                 self.select(match[1])
-        for at, token in enumerate(body):
-            if words[at : at + 2] == ["variant", "unify"] or (at and token.text == "fmod"):
-                raise token.error("the command before this lacks a period at the end of its line")
         return None
 
     def select(self, name: str | None) -> None:
@@ -170,7 +180,9 @@ class _Session:
         try:
             modules = tuple(reachable([self.modules[name]], self.imports))
             if modules not in self.theories:
-                self.theories[modules] = Theory(Signature(modules))
+                parts = (reachable([each], self.imports) for each in modules[1:] if each.equations)
+                imported = (Parser(Signature(part)) for part in parts)
+                self.theories[modules] = Theory(Signature(modules), imported)
         except InputError as error:
             cause = f"{error.cause} (needed by the command at {at.place})"
             return InputError(cause, error.place, error.excerpt)
@@ -188,6 +200,10 @@ class _Session:
                     f"prelude's that are read (BOOL, NAT, INT, STRING, QID){self.blind}"
                 )
         return [known[token.text] for token in module.imports]
+
+
+def _opens_module(words: list[str]) -> bool:
+    return words[2:] == ["is"] and words[0] in ENDS
 
 
 def _to_period(first: Token, tokens: Iterator[Token]) -> list[Token]:

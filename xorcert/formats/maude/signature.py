@@ -81,8 +81,9 @@ class Signature:
         self._above: dict[str, frozenset[str]] = {}
         self._literals: dict[str, Operator] = {}
         self._connect()
-        self.operators = self._families()
-        self.variables = {module: self._variables(module) for module in modules}
+        self._operators = self._families()
+        self.operators = list(self._operators.values())
+        self.variables = self._variables(modules[0])  # those of its imports are not imported
 
     def above(self, sort: str) -> frozenset[str]:
         """Return all the sorts that a term of this sort has, and its kind."""
@@ -115,6 +116,14 @@ class Signature:
                 return self._literals.setdefault(text, constant)
         return None
 
+    def imported(self, head: Operator | Variable) -> Operator | Variable:
+        """Return what a symbol of an imported module is here, where kinds may have merged."""
+        kind = self.kinds[head.kind[1:-1]]
+        if isinstance(head, Variable):
+            return Variable(head.name, kind if head.sort == head.kind else head.sort, kind)
+        key = head.pieces, tuple(self.kinds[each[1:-1]] for each in head.domain), kind
+        return self._operators.get(key) or self.literal(head.name) or head
+
     def _sort(self, token: Token, written: str) -> str:
         if (sort := self.resolve(written)) is None:
             raise token.error(f"the sort {quoted(written)} is not declared")
@@ -138,7 +147,7 @@ class Signature:
             if lower in self.above(upper):
                 raise token.error(f"the subsorts of {quoted(lower)} form a cycle")
 
-    def _families(self) -> list[Operator]:
+    def _families(self) -> dict[object, Operator]:
         families: dict[object, Operator] = {}
         reserved = " ".join(prelude.OPERATORS.get(name, "") for name in self.builtin).split()
         kinds = {self.kinds[s] for name in self.builtin for s in prelude.MODULES[name].sorts}
@@ -152,7 +161,7 @@ class Signature:
             operator.flaw = operator.flaw or _flaw(operator, declared)
             if operator.name in reserved and kinds.issuperset([*operator.domain[:1], key[2]]):
                 operator.flaw = "overloads an operator of Maude's prelude"
-        return list(families.values())
+        return families
 
     def _variables(self, module: Module) -> dict[str, Variable]:
         found: dict[str, Variable] = {}

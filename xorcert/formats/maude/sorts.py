@@ -10,7 +10,7 @@ from functools import cache, partial, reduce
 
 from xorcert.formats.maude.signature import Operator, Signature, Variable
 from xorcert.formats.maude.trees import Tree, fold
-from xorcert.formats.maude.xor_axioms import Axiom, Xor
+from xorcert.formats.maude.xor_axioms import COHERENCE, NILPOTENCE, UNIT, Axiom, Xor
 from xorcert.formats.messages import printable, quoted
 
 Sorts = frozenset[str]
@@ -69,7 +69,7 @@ class Sorting:
         def narrowness(axiom: Axiom) -> int:
             return sum(len(self.signature.above(each.sort)) for each in axiom.variables)
 
-        for pattern in xor.needed():
+        for pattern in (NILPOTENCE, COHERENCE, UNIT):
             axioms = [axiom for axiom in xor.axioms if axiom.pattern == pattern]
             if axioms:
                 widest = min(axioms, key=narrowness)

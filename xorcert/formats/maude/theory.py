@@ -15,14 +15,16 @@ from xorcert.formats.messages import quoted
 class Theory:
     """Equations on symbols that a problem does not use cannot apply to it, and are let be."""
 
-    def __init__(self, signature: Signature) -> None:
+    def __init__(self, signature: Signature, imported: Iterable[Parser]) -> None:
+        """`imported` holds a parser for each imported module that has equations."""
         self.signature = signature
         self.parser = Parser(signature)
         self._sorting = Sorting(signature)
         rewriting: dict[Operator | str, list[Equation]] = defaultdict(list)
-        for equation in equations(self.parser):
-            for head in equation.heads:
-                rewriting[head].append(equation)
+        for parser in (*imported, self.parser):
+            for equation in equations(parser, signature):
+                for head in equation.heads:
+                    rewriting[head].append(equation)
         self._sums = {
             operator: recognise(operator, rewriting[operator], self.parser)
             for operator in signature.operators

@@ -62,7 +62,10 @@ def recognise(operator: Operator, equations: Sequence[Equation], parser: Parser)
     axioms = []
     for equation in equations:
         if not equation.sides:
-            return foreign(equation, "which has a condition")
+            is_plain = equation.token.text == "eq"
+            return foreign(
+                equation, "which is no XOR axiom" if is_plain else "which has a condition"
+            )
         lhs, rhs = (_summands(side, operator) for side in equation.sides)
         others = [head for head in (*lhs, *rhs) if isinstance(head, Operator)]
         counts = Counter(head for head in lhs if isinstance(head, Variable))
