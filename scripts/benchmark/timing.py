@@ -1,0 +1,76 @@
+"""Timing whole processes."""
+
+import os
+import resource
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+Command = Sequence[str | Path]
+
+MEMORY = 8 * 2**30  # Maude can take all there is
+PEERS = Path(__file__).parent / "peers"
+
+
+class Run(NamedTuple):
+    """`failure` is empty, or says why `seconds` is only a lower bound."""
+
+    seconds: float
+    megabytes: float
+    failure: str = ""
+
+    def __str__(self) -> str:
+        return self.failure or f"{self.seconds:.3g} s"
+
+
+def xorcert(*arguments: str | Path) -> Command:
+    return [sys.executable, "-m", "xorcert", *arguments]
+
+
+def peer(name: str, path: Path) -> Command:
+    return [sys.executable, PEERS / f"{name}.py", path]
+
+
+def run(command: Command, limit: float, self_timed: bool = False) -> Run:
+    """Run once. A `self_timed` command prints the seconds that count."""
+    with tempfile.TemporaryFile() as output:
+        start = time.perf_counter()
+        process = subprocess.Popen(
+            command,
+            stdout=output,
+            stderr=subprocess.DEVNULL,
+            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (MEMORY, MEMORY)),
+        )
+        alarm = threading.Timer(limit, process.kill)
+        alarm.start()
+        try:
+            _, status, usage = os.wait4(process.pid, 0)
+        finally:
+            alarm.cancel()
+        seconds, megabytes = time.perf_counter() - start, usage.ru_maxrss / 1000
+        process.returncode = os.waitstatus_to_exitcode(status)
+        if process.returncode:
+            return Run(seconds, megabytes, f"over {limit:g} s" if seconds >= limit else "failed")
+        output.seek(0)
+        return Run(float(output.read()) if self_timed else seconds, megabytes)
+
+
+def race(
+    commands: Mapping[str, Command], limit: float, rounds: int, self_timed: bool = False
+) -> dict[str, Run]:
+    """Return each command's median run. They take turns, so that noise falls on all alike."""
+    runs: dict[str, list[Run]] = {name: [] for name in commands}
+    for _ in range(rounds):
+        for name, command in commands.items():
+            if not any(each.failure for each in runs[name]):
+                runs[name].append(run(command, limit, self_timed))
+    return {name: _median(each) for name, each in runs.items()}
+
+
+def _median(runs: list[Run]) -> Run:
+    return runs[-1] if runs[-1].failure else sorted(runs)[len(runs) // 2]
