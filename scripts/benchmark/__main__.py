@@ -1,6 +1,7 @@
 """Time xorcert beside its peers, and print the results as Markdown tables."""
 
 import argparse
+import compileall
 import json
 import os
 import platform
@@ -100,6 +101,8 @@ def main() -> None:
     parser.add_argument("--largest", type=int, default=100_000, help="skip larger systems")
     options = parser.parse_args()
 
+    # As pip does on installing. Otherwise an editable install may be compiled on every run.
+    compileall.compile_dir(Path(__file__).parents[2] / "xorcert", quiet=1)
     tools = ", ".join(f"{name} {version(name)}" for name in ("z3-solver", "maude"))
     print(f"Python {platform.python_version()}, {tools}, {os.cpu_count()} cores")
     with tempfile.TemporaryDirectory() as name:

@@ -1,0 +1,83 @@
+"""The examples in the README and the docs run, and their links lead somewhere."""
+
+import doctest
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import xorcert
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", ROOT / "examples" / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+RUNNABLE = re.compile(r"^```(console|python|pycon)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
+
+
+def each(pages):
+    return pytest.mark.parametrize("page", pages, ids=lambda page: str(page.relative_to(ROOT)))
+
+
+def run_console(block):
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    environment = os.environ | {"PATH": path, "PYTHONUNBUFFERED": "1", "PYTHONUTF8": "1"}
+    for entry in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]:
+        command, _, expected = entry.partition("\n")
+        shown = subprocess.run(
+            command, shell=True, env=environment, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
+        ).stdout.decode()
+        pattern = ".*".join(map(re.escape, expected.split("...")))
+        assert re.fullmatch(pattern, shown, re.DOTALL), f"$ {command}\n{shown}"
+
+
+def run_python(block):
+    tests = "\nfor name in [n for n in dir() if n.startswith('test_')]: globals()[name]()\n"
+    Path("example.py").write_text(block + tests, "utf-8")
+    subprocess.run([sys.executable, "example.py"], check=True)
+
+
+@each([page for page in PAGES if RUNNABLE.search(page.read_text("utf-8"))])
+def test_examples(page, tmp_path, monkeypatch):
+    for folder in ("examples", "proofs"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    monkeypatch.chdir(tmp_path)
+    session = ""
+    for kind, block in RUNNABLE.findall(page.read_text("utf-8")):
+        if kind == "pycon":
+            session += f"{block}\n"
+        else:
+            (run_console if kind == "console" else run_python)(block)
+    test = doctest.DocTestParser().get_doctest(session, {}, page.name, None, 0)
+    assert not doctest.DocTestRunner().run(test).failed
+
+
+@each(PAGES)
+def test_links(page):
+    for path, anchor in re.findall(
+        r"\]\((?!https?:)([\w./-]*)#?([\w-]*)\)", page.read_text("utf-8")
+    ):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-").lower() for h in headings]
+
+
+def test_every_public_name_is_documented():
+    text = "".join(page.read_text("utf-8") for page in PAGES)
+    for name in xorcert.__all__:
+        assert getattr(xorcert, name) is not None
+        assert re.search(rf"`(xorcert\.)?{name}\b", text), name
+
+
+def test_ci_calls_the_readmes_test_command():
+    (command,) = re.findall(r"^python3 .*pytest.*", PAGES[0].read_text("utf-8"), re.MULTILINE)
+    assert command in (ROOT / ".ci" / "run").read_text("utf-8").splitlines()
+
+
+def test_the_examples_meet_their_expectations(cli):
+    files = [path for path in (ROOT / "examples").glob("*.*") if path.suffix != ".md"]
+    assert cli("regress", *files).code == 0
