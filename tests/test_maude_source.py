@@ -103,6 +103,8 @@ def test_accepted(extra, command, expected):
         ("op d : -> Nope .", "X =? a", "the sort 'Nope' is not declared"),
         ("op d : -> Msg op e : -> Msg .", "X =? a", "is a period missing?"),
         ("op d : -> Msg [shiny] .", "X =? a", "unknown attribute 'shiny'"),
+        ("op d : ` ~> Msg .", "X =? a", "expected a sort, found '`'"),
+        ("sort [Msg] .", "X =? a", "a kind cannot be declared as a sort"),
         ("sort T . subsort T < Msg < T .", "X =? a", "form a cycle"),
     ],
 )

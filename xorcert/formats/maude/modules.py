@@ -130,7 +130,10 @@ def _read_statement(module: Module, keyword: Token, body: list[Token]) -> None:
     if word in _IMPORTS:
         module.imports += _summands(body)
     elif word in ("sort", "sorts"):
-        module.sorts += _sorts(body)
+        sorts = _sorts(body)
+        if any(sort[0] == "[" for sort in sorts):
+            raise keyword.error("a kind cannot be declared as a sort")
+        module.sorts += sorts
     elif word in ("subsort", "subsorts"):
         cuts = [-1, *outermost(body, "<"), len(body)]
         rows = [_sorts(body[start + 1 : end]) for start, end in pairwise(cuts)]
@@ -161,7 +164,7 @@ def _sorts(tokens: Sequence[Token]) -> list[str]:
     sorts, start = [], 0
     while start < len(tokens):
         first = tokens[start]
-        if first.text != "[" and (first.text in SPECIALS or re.search("[.:]|^[-~]>$", first.text)):
+        if first.text != "[" and (first.text in SPECIALS or re.search("[.:]|^([-~]>|`+)$", first.text)):
             raise first.error(f"expected a sort, found {quoted(first.text)}; is a period missing?")
         end = closing(tokens, start) + 1 if first.text == "[" else start + 1
         while end < len(tokens) and tokens[end].text == "{":
