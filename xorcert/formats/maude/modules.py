@@ -164,7 +164,9 @@ def _sorts(tokens: Sequence[Token]) -> list[str]:
     sorts, start = [], 0
     while start < len(tokens):
         first = tokens[start]
-        if first.text != "[" and (first.text in SPECIALS or re.search("[.:]|^([-~]>|`+)$", first.text)):
+        if first.text != "[" and (
+            first.text in SPECIALS or re.search("[.:]|^([-~]>|`+)$", first.text)
+        ):
             raise first.error(f"expected a sort, found {quoted(first.text)}; is a period missing?")
         end = closing(tokens, start) + 1 if first.text == "[" else start + 1
         while end < len(tokens) and tokens[end].text == "{":
