@@ -2,6 +2,7 @@
 
 import json
 import unicodedata
+from pathlib import Path
 
 import pytest
 
@@ -122,3 +123,12 @@ def test_dimacs_that_is_refused(cli, lines, message):
 def test_a_guessed_code_page_is_never_silent(cli):
     assert "read as Windows-1252" in cli("solve", "-", stdin="X = é".encode("cp1252")).err
     assert "read as Windows-1252" in cli("solve", "-", stdin="X = é".encode("gbk")).err
+
+
+def test_maudes_files_share_the_notes_and_refusals_of_all_others(cli):
+    source = Path(__file__).parents[1] / "examples" / "maude" / "session.maude"
+    data = f"--- é\n{source.read_text('utf-8')}".encode("cp1252")
+    for arguments in (["solve", "-"], ["audit", "-", source.with_suffix(".out")]):
+        assert "read as Windows-1252" in cli(*arguments, stdin=data).err
+    assert "<stdin>: the file is empty" in cli("audit", source, "-").err
+    assert "not Maude's output" in cli("audit", source, "-", stdin="X -> a").err

@@ -47,6 +47,9 @@ class Entry(NamedTuple):
     notes: tuple[str, ...] = ()
     raw: dict[str, Any] | None = None
 
+    def noting(self, notes: tuple[str, ...]) -> "Entry":
+        return self._replace(notes=notes + self.notes)
+
 
 def documents(path: Path) -> Iterator[Document]:
     """Yield the file's one document or, without holding them all, each of its JSON lines."""
@@ -105,7 +108,8 @@ def entries(document: Document) -> list[Entry | InputError]:
         if form == MAUDE:
             from xorcert.formats.maude import maude_entries
 
-            return maude_entries(text, place.source)
+            found = maude_entries(text, place.source)
+            return [e.noting(notes) if isinstance(e, Entry) else e for e in found]
         numbered = enumerate(text.split("\n"), 1)
         lines = ((Place(place.source, number), line) for number, line in numbered)
         problem, more = problem_from_lines(lines, place)

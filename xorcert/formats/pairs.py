@@ -7,7 +7,7 @@ from xorcert.errors import InputError
 from xorcert.formats.answer import Answer, answer_from_text, is_maude_output
 from xorcert.formats.documents import MAUDE, Document, Entry, documents, entries
 from xorcert.formats.files import Path, read_text
-from xorcert.formats.messages import Place
+from xorcert.formats.messages import Place, plural
 
 Pair = tuple[Entry, Answer]
 
@@ -20,7 +20,8 @@ def read_pairs(problems: Path, answers: Path) -> Iterator[Pair | InputError]:
     if first.format == MAUDE and is_maude_output(text):
         from xorcert.formats.maude import maude_pairs
 
-        yield from maude_pairs(first.text, first.place.source, text, name)
+        for pair in maude_pairs(first.text, first.place.source, text, name):
+            yield pair if isinstance(pair, InputError) else (pair[0].noting(first.notes), pair[1])
         return
     found = _entries(first, parts)
     replies = [(Place(name), text)]
@@ -28,9 +29,11 @@ def read_pairs(problems: Path, answers: Path) -> Iterator[Pair | InputError]:
         lines = enumerate(text.split("\n"), 1)
         replies = [(Place(name, number), line) for number, line in lines if line.strip()]
     if len(replies) != len(found):
-        cause = (
-            f"{len(replies)} lines of answer, but {first.place.source} has {len(found)} problems"
-        )
+        cause = f"{plural(len(replies), 'line')} of answer for {len(found)} problems"
+        if not replies:
+            cause = "the file is empty"
+        elif first.format == MAUDE:
+            cause = f"this is not Maude's output, and has {cause}"
         raise Place(name).error(cause)
     for entry, (place, reply) in zip(found, replies, strict=True):
         try:
