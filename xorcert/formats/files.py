@@ -54,7 +54,11 @@ def open_source(path: Path) -> Iterator[Source]:
         except OSError as error:
             cause = "this is a folder, not a file" if os.path.isdir(path) else _cause(error)
             raise place.error(cause) from None
-        notes = ("the file is not UTF-8, so it was read as Windows-1252",) if encoding == "cp1252" else ()
+        notes = (
+            ("the file is not UTF-8, so it was read as Windows-1252",)
+            if encoding == "cp1252"
+            else ()
+        )
         text = stack.enter_context(io.TextIOWrapper(raw, encoding))
         yield Source(place.source, os.path.splitext(path)[1].lower(), map(tidy, text), notes)
 
