@@ -31,16 +31,19 @@ from xorcert.terms import ZERO, Term, xor
 if TYPE_CHECKING:
     from xorcert.auditing.findings import Finding
     from xorcert.auditing.verdict import Audit
+    from xorcert.regression.runner import CaseResult, Regression, regress
 
 __version__ = "0.1.0"
 
 __all__ = [
     "ZERO",
     "Audit",
+    "CaseResult",
     "Certificate",
     "Finding",
     "InputError",
     "Problem",
+    "Regression",
     "Rejected",
     "Report",
     "Solution",
@@ -60,6 +63,7 @@ __all__ = [
     "normal_form",
     "parse_problem",
     "parse_term",
+    "regress",
     "save_certificate",
     "solve",
     "substitute",
@@ -69,8 +73,10 @@ __all__ = [
 
 if not TYPE_CHECKING:
 
-    def __getattr__(name: str) -> type:
-        # These two bring in the solver, which a program that only checks should never load.
+    def __getattr__(name: str) -> object:
+        # These bring in the solver, which a program that only checks should never load.
         if name in ("Audit", "Finding"):
             return getattr(import_module("xorcert.auditing.verdict"), name)
+        if name in ("CaseResult", "Regression", "regress"):
+            return getattr(import_module("xorcert.regression.runner"), name)
         raise AttributeError(f"module 'xorcert' has no attribute '{name}'")

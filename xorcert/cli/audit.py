@@ -5,8 +5,9 @@ import click
 from xorcert import certificates as c
 from xorcert.api import save_certificate
 from xorcert.auditing.verdict import CORRECT, UNDECIDED, WRONG, Audit, audit_within
-from xorcert.cli import console, options, readable
-from xorcert.cli.outcomes import Batch, report_notes
+from xorcert.cli import console, options
+from xorcert.cli.outcomes import Batch, claim_lines, report_notes
+from xorcert.formats import readable
 from xorcert.formats.pairs import Pair, read_pairs
 from xorcert.formats.results import audit_to_json
 
@@ -73,7 +74,7 @@ def audit(
 
 def _lines(result: Audit) -> list[str]:
     title, colour, evidence = TITLES[result.verdict]
-    lines = [console.coloured(title, colour) + evidence, *readable.claim_lines(result.claims)]
+    lines = [console.coloured(title, colour) + evidence, *claim_lines(result.claims)]
     lines += [f"Against {finding.claim}: {finding.message}" for finding in result.findings]
     for cover in sorted(set(result.redundant.values())):
         members = [str(number) for number, by in result.redundant.items() if by == cover]

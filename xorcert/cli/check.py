@@ -6,9 +6,10 @@ import click
 
 from xorcert import certificates as c
 from xorcert.api import load_certificate, load_problem
-from xorcert.cli import console, options, readable
-from xorcert.cli.outcomes import report_failure
+from xorcert.cli import console, options
+from xorcert.cli.outcomes import claim_lines, report_failure
 from xorcert.errors import Rejected, Undecided
+from xorcert.formats import readable
 from xorcert.formats.messages import Place, plural, printable
 from xorcert.formats.names import written
 from xorcert.formats.problem import problem_to_json
@@ -77,10 +78,10 @@ def _lines(certificate: c.Certificate, report: Report) -> list[str]:
         for example in certificate.counterexamples:
             lines += _counterexample_lines(example)
         title = console.coloured("This is a refutation: the answer is wrong.", "red")
-        return [*lines, f"{title} {proof} against it:", *readable.claim_lines(report.claims)]
+        return [*lines, f"{title} {proof} against it:", *claim_lines(report.claims)]
     lines += readable.unifier_lines(certificate.unifiers)
     lines += [f"{console.coloured('Certified.', 'green')} {proof} for these claims:"]
-    lines += readable.claim_lines(report.claims)
+    lines += claim_lines(report.claims)
     left_out = [claim for claim in c.claims_of(certificate.unifiers) if claim not in report.claims]
     return lines + [f"Not checked: {', '.join(left_out)}."] * bool(left_out)
 

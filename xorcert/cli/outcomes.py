@@ -1,11 +1,12 @@
-"""Running a command on one problem or on many, and turning failures into exit codes."""
+"""Running a command on one problem or on many, and reporting what became of each."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import chain, islice
 from typing import TypeVar
 
 import click
 
+from xorcert.certificates import THEOREMS
 from xorcert.cli import console
 from xorcert.errors import InputError, Rejected, Undecided
 from xorcert.formats.messages import Place, printable
@@ -14,6 +15,14 @@ from xorcert.limits import Budget
 T = TypeVar("T")
 
 FAILURES = (InputError, Rejected, Undecided)
+COLOURS = {"proved": "green", "refuted": "red", "undecided": "yellow"}
+
+
+def claim_lines(claims: Mapping[str, str]) -> list[str]:
+    return [
+        f"  {claim:<14}{console.coloured(f'{outcome:<11}', COLOURS[outcome])}{THEOREMS[claim]}"
+        for claim, outcome in claims.items()
+    ]
 
 
 def report_failure(error: Exception, place: Place | None = None) -> int:

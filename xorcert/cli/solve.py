@@ -6,9 +6,10 @@ from operator import attrgetter
 import click
 
 from xorcert.api import save_certificate
-from xorcert.cli import console, options, readable
-from xorcert.cli.outcomes import Batch, report_failure, report_notes
+from xorcert.cli import console, options
+from xorcert.cli.outcomes import Batch, claim_lines, report_failure, report_notes
 from xorcert.errors import InputError, Undecided
+from xorcert.formats import readable
 from xorcert.formats.documents import Entry, read_entries
 from xorcert.formats.files import tidy
 from xorcert.formats.messages import Place
@@ -95,7 +96,7 @@ def _from_options(equations: Sequence[str]) -> Iterator[Entry | InputError]:
 
 
 def _explanation(solution: Solution) -> list[str]:
-    from xorcert.cli.explain import explain
+    from xorcert.formats.explain import explain
 
     return ["", *explain(solution.certificate), ""]
 
@@ -110,4 +111,4 @@ def _answer_lines(solution: Solution) -> list[str]:
             f"{console.coloured('Not certified.', 'yellow')} Add --certify for a proof.",
         ]
     certified = f"{console.coloured('Certified.', 'green')} Z3 proved each step and these claims:"
-    return [*lines, certified, *readable.claim_lines(solution.claims)]
+    return [*lines, certified, *claim_lines(solution.claims)]

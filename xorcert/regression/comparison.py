@@ -9,6 +9,7 @@ from xorcert.errors import Undecided
 from xorcert.formats.answer import Answer
 from xorcert.formats.messages import plural
 from xorcert.formats.names import written
+from xorcert.formats.readable import contradiction_lines
 from xorcert.limits import Budget
 from xorcert.regression.expectations import ExpectedAudit, ExpectedSolution
 from xorcert.substitutions import Substitution
@@ -87,8 +88,6 @@ def _finding_lines(audit: Audit) -> list[str]:
 
 def _found_lines(found: c.Certificate) -> list[str]:
     if not found.unifiers:
-        from xorcert.cli.readable import contradiction_lines  # the same words as `solve`
-
         return ["found: no unifier", *map(_cut, contradiction_lines(found))]
     return [f"found: {_shown(sigma)}" for sigma in found.unifiers[:SHOWN]] + _more(found.unifiers)
 

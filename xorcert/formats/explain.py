@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator
 from itertools import takewhile
 
 from xorcert import certificates as c
-from xorcert.cli.readable import printer_for, where_lines
-from xorcert.cli.reasons import Show, clash_reason, occurs_reason
 from xorcert.formats.certificate import terms_in
 from xorcert.formats.names import written
+from xorcert.formats.readable import printer_for, where_lines
+from xorcert.formats.reasons import Show, clash_reason, occurs_reason
 from xorcert.substitutions import applier
 from xorcert.terms import Atom, Term, cancel, same_symbol
 

@@ -1,9 +1,8 @@
-"""Problems, answers and verdicts as people read them."""
+"""Problems and answers as people read them."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 
 from xorcert import certificates as c
-from xorcert.cli.console import coloured
 from xorcert.formats.messages import plural
 from xorcert.formats.names import written
 from xorcert.formats.printer import Printer
@@ -14,7 +13,6 @@ from xorcert.terms import Term
 # People need sharing long before programs do.
 HUGE = 500
 NAMES_SHOWN = 40
-COLOURS = {"proved": "green", "refuted": "red", "undecided": "yellow"}
 
 
 def printer_for(terms: Iterable[Term]) -> Printer:
@@ -57,7 +55,7 @@ def unifier_lines(unifiers: Sequence[Substitution], title: str = "Unifier") -> l
 
 def contradiction_lines(certificate: c.Certificate) -> list[str]:
     """Say which equations add up to the contradiction, and what is left over."""
-    from xorcert.cli.reasons import equations_behind, last_step_reason
+    from xorcert.formats.reasons import equations_behind, last_step_reason
 
     problem, derivation = certificate.problem, certificate.derivation
     if cases := sum(isinstance(step, c.Case) for step in derivation):
@@ -75,11 +73,4 @@ def contradiction_lines(certificate: c.Certificate) -> list[str]:
         f"{these} {verb} a contradiction:",
         *equation_lines(problem, numbers),
         f"Left over: {last_step_reason(derivation)}",
-    ]
-
-
-def claim_lines(claims: Mapping[str, str]) -> list[str]:
-    return [
-        f"  {claim:<14}{coloured(f'{outcome:<11}', COLOURS[outcome])}{c.THEOREMS[claim]}"
-        for claim, outcome in claims.items()
     ]
