@@ -76,7 +76,7 @@ def test_z3_itself_tells_a_false_step(value, expected):
     assert verdict(found) == expected
 
 
-@pytest.mark.parametrize("length", [0, 1, 3, encoding.LONG, 200])
+@pytest.mark.parametrize("length", [0, 1, 3, 200])
 def test_the_query_is_unsatisfiable_just_when_all_sums_vanish(length):
     rng = random.Random(length)
     pool = [xorcert.xor(*map(xorcert.const, rng.choices(range(9), k=n % 5))) for n in range(60)]

@@ -4,59 +4,30 @@ Each atom is its own 1-bit symbol. All names are generated: no user's text reach
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
-from itertools import chain, count, groupby
-from typing import Any
+from collections.abc import Sequence
+from itertools import chain, count
 
 from xorcert.checker.obligations import Obligation
-from xorcert.terms import Term
-
-# Four Russians: a long sum is written in groups of terms. A group that comes again is one node to
-# Z3, which so adds it up only once.
-GROUP = 5
-LONG = 48
+from xorcert.terms import Atom
 
 
 def query(obligations: Sequence[Obligation]) -> str:
-    sums = [(*left, *right) for _, left, right in obligations]
-    occurrences = list(chain.from_iterable(sums))
-    terms = dict(zip(map(id, occurrences), occurrences, strict=True))
-    atoms, groups = _names("a"), _names("g")
+    # Terms go by `id`, since hashing one takes as long as writing it.
+    sums = [list(map(id, chain(left, right))) for _, left, right in obligations]
+    terms = {id(term): term for _, left, right in obligations for term in chain(left, right)}
+    symbols: dict[Atom, str] = defaultdict(map("a{}".format, count()).__next__)
+    text = {key: " ".join(map(symbols.__getitem__, term)) for key, term in terms.items()}
 
-    # Terms are numbered, the most used first. One that is used again is written once, and named.
-    numbers: dict[int, int] = {}
-    texts: list[str] = []
-    named: dict[str, str] = {}
-    for key, uses in Counter(map(id, occurrences)).most_common():
-        numbers[key] = len(texts)
-        text = " ".join(map(atoms.__getitem__, terms[key]))
-        if uses > 1 and " " in text:
-            named[name := f"t{len(texts)}"] = text
-            text = name
-        texts.append(text)
+    # A term that is used again is written once, and named.
+    named: list[str] = []
+    for key, uses in Counter(chain.from_iterable(sums)).items():
+        if uses > 1 and len(terms[key]) > 1:
+            name = f"t{len(named)}"
+            named.append(f"({name} (bvxor {text[key]}))")
+            text[key] = name
 
-    def written(members: Iterable[int]) -> str:
-        return " ".join(map(texts.__getitem__, members))
-
-    def operands(summands: Sequence[Term]) -> str:
-        members = map(numbers.__getitem__, map(id, summands))
-        if len(summands) < LONG:
-            return written(members)
-        runs = groupby(sorted(members), GROUP.__rfloordiv__)  # by number // GROUP
-        return " ".join([groups[tuple(run)] for _, run in runs])
-
-    totals = " ".join([f"(bvxor #b0 #b0 {operands(summands)})" for summands in sums])
-    some_sum_is_one = f"(= #b1 (bvor #b0 #b0 {totals}))"
-    body = _let(named, _let({name: written(run) for run, name in groups.items()}, some_sum_is_one))
-    declarations = "".join([f"(declare-const {name} (_ BitVec 1))" for name in atoms.values()])
+    totals = [f"(bvxor #b0 #b0 {' '.join(map(text.__getitem__, keys))})" for keys in sums]
+    some_sum_is_one = f"(= #b1 (bvor #b0 #b0 {' '.join(totals)}))"
+    body = f"(let ({' '.join(named)}) {some_sum_is_one})" if named else some_sum_is_one
+    declarations = "".join([f"(declare-const {name} (_ BitVec 1))" for name in symbols.values()])
     return f"(push){declarations}(assert {body})(check-sat)(pop)"
-
-
-def _names(prefix: str) -> dict[Any, str]:
-    """Return a table that gives each new key a new name."""
-    return defaultdict(map(f"{prefix}{{}}".format, count()).__next__)
-
-
-def _let(sums: dict[str, str], body: str) -> str:
-    bindings = " ".join([f"({name} (bvxor #b0 #b0 {text}))" for name, text in sums.items()])
-    return f"(let ({bindings}) {body})" if sums else body

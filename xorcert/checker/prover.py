@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 # Small batches stay in the processor's cache, and let Z3 work while the next one is laid out.
 BATCH_OBLIGATIONS = 4_000
-BATCH_SUMMANDS = 40_000_000
+BATCH_SUMMANDS = 30_000_000
 THREADS = 2
 
 _thread = threading.local()

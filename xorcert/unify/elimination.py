@@ -20,7 +20,7 @@ from xorcert.unify.bits import pack, select
 
 # Rows turn dense when there are this many, and one entry in `SPARSITY` is set.
 DENSE_ROWS = 32
-SPARSITY = 12
+SPARSITY = 4
 # Pivots per Four Russians table.
 BLOCK = 8
 # Past this many parameters, values are mostly empty bits and sets serve better.
