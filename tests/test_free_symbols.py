@@ -143,5 +143,7 @@ def test_a_substitution_is_more_general_than_its_instances(sigma, delta):
 
 def test_one_delta_must_serve_all_variables():
     z = parse_term("Z")
-    assert not xorcert.more_general({"X": z, "Y": z}, dict(zip("XY", CONSTANTS, strict=True)), "XY")
-    assert xorcert.more_general({"X": z, "Y": z}, dict.fromkeys("XY", CONSTANTS[0]), "XY")
+    assert not xorcert.more_general(
+        {"X": z, "Y": z}, dict(zip("XY", CONSTANTS, strict=True)), ["X", "Y"]
+    )
+    assert xorcert.more_general({"X": z, "Y": z}, dict.fromkeys("XY", CONSTANTS[0]), ["X", "Y"])

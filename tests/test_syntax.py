@@ -7,7 +7,18 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from tests.strategies import terms
-from xorcert import InputError, const, equivalent, fn, parse_problem, parse_term, var, xor
+from xorcert import (
+    InputError,
+    Problem,
+    const,
+    equivalent,
+    fn,
+    more_general,
+    parse_problem,
+    parse_term,
+    var,
+    xor,
+)
 
 X, a, b = var("X"), const("a"), const("b")
 
@@ -59,6 +70,20 @@ def test_which_names_are_variables(lists, variables):
     assert set(parse_problem({**lists, "equations": equations}).variables) == variables
 
 
+def test_a_comment_ends_at_any_line_end():
+    assert len(parse_problem("X = a # one\u2028Y = b").equations) == 2
+
+
+def test_one_string_is_no_list_of_names():
+    for call in (
+        lambda: parse_term("key", variables="key"),
+        lambda: Problem([], constants="key"),
+        lambda: more_general({"key": a}, {"key": b}, "key"),
+    ):
+        with pytest.raises(InputError, match="must be a list of names"):
+            call()
+
+
 def test_plain_text():
     problem = parse_problem("# a comment\nvariables: x, y\n\nx + #1 = K  # another\ny = 0\n")
     assert (problem.variables, problem.constants) == (("x", "y"), ("#1", "K"))
@@ -103,6 +128,11 @@ def test_plain_text():
         ([{"equations": ["X = a"]}], "this is a list of problems"),
         ('```json\n["X = a"]\n```', "remove the Markdown fence"),
         ('["X = a" // why\n]', "'//' starts no comment here"),
+        ("constants: [a, b]\na = b", "1:12: expected names parted by commas, found '['"),
+        ("variables: x; y\nx = y", "found ';'"),
+        ([[{"fn": "xor", "args": ["a", "a"]}, "0"]], "'fn' is for free symbols"),
+        (["X=?y", "?y = a"], "beside '?y', an earlier '=?x' could be"),
+        ("X = a#b", "found '#b'"),
         ("# nothing", "there is no equation"),
     ],
     ids=str,

@@ -15,7 +15,7 @@ from xorcert.formats.messages import Place
 from xorcert.formats.names import Scope, canonical, declared_scope
 from xorcert.formats.problem import problem_from_json
 from xorcert.limits import MAX_CASES, Budget
-from xorcert.problems import Problem
+from xorcert.problems import Problem, listed
 from xorcert.solving import Report, Solution, check_within, solve_within
 from xorcert.substitutions import Substitution
 from xorcert.terms import ZERO, Atom, Term
@@ -140,7 +140,8 @@ def more_general(
     """Say whether one δ gives δ(sigma(x)) = theta(x), modulo XOR, for all of `variables`."""
     from xorcert.unify.matching import instantiation
 
-    return not isinstance(instantiation(sigma, theta, variables, Budget(timeout, max_cases)), tuple)
+    names = listed(variables, "variables")
+    return not isinstance(instantiation(sigma, theta, names, Budget(timeout, max_cases)), tuple)
 
 
 def save_certificate(certificate: Certificate, path: Path) -> None:

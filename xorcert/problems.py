@@ -37,7 +37,8 @@ class Problem:
         _written: Iterable[str | None] = (),
     ) -> None:
         pairs = tuple(map(_equation, equations))
-        declared = [Atom(x, (), True) for x in variables] + [Atom(c) for c in constants]
+        declared = [Atom(x, (), True) for x in listed(variables, "variables")]
+        declared += [Atom(c) for c in listed(constants, "constants")]
         atoms = atoms_in([*chain.from_iterable(pairs), declared])
         require_signature(atoms)
         leaves = ordered(atom for atom in atoms if not atom.args)
@@ -77,6 +78,19 @@ def _equation(sides: object) -> Equation:
         case (Term() as lhs, Term() as rhs):
             return Equation(lhs, rhs)
     raise InputError("an equation is a pair of terms; for text, use parse_problem")
+
+
+def listed(names: Iterable[str], what: str) -> Iterable[str]:
+    """Refuse one string, which would be taken letter by letter."""
+    if isinstance(names, str):
+        raise InputError(f"'{what}' must be a list of names, not a string")
+    return names
+
+
+def new_names(problem: Problem, atoms: Iterable[Atom]) -> list[Atom]:
+    """List the variables and constants among `atoms` that the problem does not use."""
+    known = set(problem._atoms)
+    return ordered({atom for atom in atoms if not atom.args and atom not in known})
 
 
 def role(atom: Atom) -> str:

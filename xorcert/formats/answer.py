@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from xorcert.certificates import NOT_UNIFIABLE, UNIFIABLE
 from xorcert.errors import InputError
 from xorcert.formats import strict_json
+from xorcert.formats.files import lines_of
 from xorcert.formats.messages import Place, quoted
 from xorcert.formats.names import Scope, canonical, looks_like_variable, stray
 from xorcert.formats.parser import parse_term
@@ -159,7 +160,7 @@ class _Bindings:
 
 
 class _TextAnswer:
-    """Bindings end at a comma, a semicolon or a line's end; unifiers at a brace or a blank line."""
+    """Bindings end at a comma, a semicolon or a line's end; unifiers at a bracket or blank line."""
 
     def __init__(self, problem: Problem, place: Place) -> None:
         self.problem = problem
@@ -171,7 +172,7 @@ class _TextAnswer:
 
     def read(self, text: str) -> Answer:
         lines: list[tuple[Place, str]] = []
-        for number, line in enumerate(text.split("\n"), max(self.place.line, 1)):
+        for number, line in enumerate(lines_of(text), max(self.place.line, 1)):
             place = self.place if self.place.part else self.place._replace(line=number)
             code = without_comment(line)
             if declared := declaration(code, place):
@@ -204,6 +205,10 @@ class _TextAnswer:
                 if line[start : mark.start()].strip():
                     self.binding(place, line[: mark.start()], start)
                 start, depth = mark.end(), 0
+            if mark[0] in ("[", "]") and not self.brace:
+                self.current = None
+                if re.match(r"\[\s*\]", line[mark.start() :]):
+                    raise place.error_at(line, mark.start(), "write {} for the identity")
             if mark[0] in ("{", "}"):
                 if (mark[0] == "{") == bool(self.brace):
                     raise place.error_at(line, mark.start(), f"unexpected '{mark[0]}'")

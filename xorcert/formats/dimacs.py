@@ -2,6 +2,7 @@
 
 import re
 
+from xorcert.formats.files import lines_of
 from xorcert.formats.messages import Place, quoted
 from xorcert.problems import Problem
 from xorcert.terms import ZERO, Atom, Term
@@ -26,7 +27,7 @@ def is_dimacs(text: str) -> bool:
 def problem_from_dimacs(text: str, source: str) -> Problem:
     equations = []
     has_header = False
-    for number, line in enumerate(text.split("\n"), 1):
+    for number, line in enumerate(lines_of(text), 1):
         place = Place(source, number)
         start = len(line) - len(line.lstrip())
         first = line[start : start + 1]

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from xorcert.errors import InputError
 from xorcert.formats import strict_json
 from xorcert.formats.dimacs import is_dimacs, problem_from_dimacs
-from xorcert.formats.files import Path, Source, open_source
+from xorcert.formats.files import Path, Source, lines_of, open_source
 from xorcert.formats.messages import Place
 from xorcert.formats.problem import problem_from_json, problem_from_lines
 from xorcert.problems import Problem
@@ -110,7 +110,7 @@ def entries(document: Document) -> list[Entry | InputError]:
 
             found = maude_entries(text, place.source)
             return [e.noting(notes) if isinstance(e, Entry) else e for e in found]
-        numbered = enumerate(text.split("\n"), 1)
+        numbered = enumerate(lines_of(text), 1)
         lines = ((Place(place.source, number), line) for number, line in numbered)
         problem, more = problem_from_lines(lines, place)
         return [Entry(place, problem, notes + more)]

@@ -78,6 +78,11 @@ def tidy(line: str) -> str:
     return line.removesuffix("\x1a")
 
 
+def lines_of(text: str) -> list[str]:
+    """Split plain text, also at Unicode's line ends: a comment must not swallow the next line."""
+    return re.split("[\n\x85\u2028\u2029]", text)
+
+
 def _cause(error: OSError) -> str:
     return (error.strerror or str(error)).lower()
 

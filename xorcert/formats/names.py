@@ -8,11 +8,12 @@ from collections.abc import Callable, Iterable
 
 from xorcert.errors import InputError
 from xorcert.formats.messages import quoted
-from xorcert.problems import Problem, role
+from xorcert.problems import Problem, listed, role
 from xorcert.terms import ZERO, Atom, Term
 
 PREFIXES = "~$?%#"
 XOR_WORDS = ("xor", "XOR")
+GLUED = "'=?x' could be '=? x' or '= ?x'; add a space"
 
 _PLAIN = re.compile(r"[~$?%#]?[A-Za-z0-9_][A-Za-z0-9_'.]*")
 _BITS = re.compile(r"0[xX][0-9a-fA-F_]+|0[bB][01_]+|0o[0-7_]+")
@@ -72,6 +73,7 @@ class Scope(dict[str, Atom]):
         self.known: dict[str, Atom] = {}
         self.shared: dict[str, Atom] = {}  # the entries of `where`
         self.spellings: set[str] = set()  # of XOR
+        self.glued = False  # whether '=?x' has been read as '=? x'
         self.frozen = False  # whether a refutation's frozen constants may be named
 
     @classmethod
@@ -106,6 +108,8 @@ class Scope(dict[str, Atom]):
         name = atom.name
         if (atom.is_variable or atom.args) and is_numeral(name):
             raise InputError(f"the numeral {name[:50]} is a constant, and cannot be {role(atom)}")
+        if self.glued and name[0] == "?":
+            raise InputError(f"beside {quoted(name)}, an earlier {GLUED}")
         other = self.known.setdefault(name, atom)
         if other.is_variable != atom.is_variable or len(other.args) != len(atom.args):
             raise InputError(f"{quoted(name)} is {role(atom)} here, but {role(other)} elsewhere")
@@ -131,6 +135,6 @@ def declared_scope(variables: Iterable[str] | None, constants: Iterable[str] | N
         return False
 
     scope = Scope(unlisted)
-    scope.declare(variables or (), True)
-    scope.declare(constants or (), False)
+    scope.declare(listed(variables or (), "variables"), True)
+    scope.declare(listed(constants or (), "constants"), False)
     return scope

@@ -5,7 +5,7 @@ import unicodedata
 
 from xorcert.errors import InputError
 from xorcert.formats.messages import Place, quoted
-from xorcert.formats.names import XOR_WORDS, Scope, canonical, stray
+from xorcert.formats.names import GLUED, XOR_WORDS, Scope, canonical, stray
 from xorcert.limits import MAX_NESTING
 from xorcert.substitutions import FROZEN
 from xorcert.terms import ZERO, Atom, Term
@@ -185,7 +185,8 @@ class _Reader:
         if _GLUED.match(text, self.at):
             spaced = text[self.at - 1].isspace()
             if spaced or text.count("?") > 1 or any(name[0] == "?" for name in self.scope.known):
-                raise InputError("'=?x' could be '=? x' or '= ?x'; add a space")
+                raise InputError(GLUED)
+            self.scope.glued = True
         self.done.append(Term(self.summands))
         self.summands, self.wants_term = [], True
 

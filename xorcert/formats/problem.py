@@ -6,7 +6,7 @@ from typing import Any
 
 from xorcert.errors import InputError
 from xorcert.formats.messages import Place, quoted, suggestion
-from xorcert.formats.names import Scope, declared_scope
+from xorcert.formats.names import Scope, declared_scope, stray
 from xorcert.formats.parser import parse_equation
 from xorcert.formats.printer import Printer
 from xorcert.formats.strict_json import expect, fields, kind
@@ -16,8 +16,9 @@ from xorcert.terms import Term, atoms_in
 
 KEYS = ("name", "variables", "constants", "expect", "answer", "note", "source", "$schema")
 
-# `#1` is one of Maude's names; any other `#` that does not end a name starts a comment.
-_COMMENT = re.compile(r"`[^`]*`|(#(?![0-9]).*)")
+# `#1` is one of Maude's names, and `a#b` is a mistake. Any other `#` starts a comment.
+_COMMENT = re.compile(r"`[^`]*`|((?<!\w)#(?![0-9]).*)")
+_LISTED = re.compile(r"`([^`]+)`|[^\s,]+")
 _DECLARATION = re.compile(r"\s*(\w+)\s*:(?!=)")
 
 Notes = tuple[str, ...]
@@ -90,7 +91,12 @@ def declaration(line: str, place: Place) -> tuple[str, list[str]] | None:
     if key not in ("variables", "constants"):
         advice = suggestion(key, ["variables", "constants"])
         raise place.error_at(line, match.start(1), f"unknown heading {quoted(match[1])}; {advice}")
-    return key, [name.strip("`") for name in line[match.end() :].replace(",", " ").split()]
+    names = list(_LISTED.finditer(line, match.end()))
+    for name in names:
+        if not name[1] and (at := stray(name[0])) is not None:
+            cause = f"expected names parted by commas, found {quoted(name[0][at])}"
+            raise place.error_at(line, name.start() + at, cause)
+    return key, [name[1] or name[0] for name in names]
 
 
 def problem_from_lines(lines: Iterable[tuple[Place, str]], whole: Place) -> tuple[Problem, Notes]:
@@ -142,10 +148,13 @@ def _problem(
             "no name was taken as a variable, since none begins with an upper-case letter. "
             'Declare them with "variables": ["x"] in JSON, or a line `variables: x` in text'
         )
-    if variables:
+    if variables or constants:  # a misspelt name here turns the real one into the other kind
         used = {atom.name for atom in atoms_in(side for pair in pairs for side in pair)}
-        if unused := [x for x in problem.variables if x not in used]:
-            notes.append(f"the variable {quoted(unused[0])} is declared, but is in no equation")
+        what, names = (
+            ("variable", problem.variables) if variables else ("constant", problem.constants)
+        )
+        if unused := [name for name in names if name not in used]:
+            notes.append(f"the {what} {quoted(unused[0])} is declared, but is in no equation")
     return problem, tuple(notes)
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from xorcert.errors import InputError
 from xorcert.formats.messages import Place, quoted
-from xorcert.formats.names import Scope, canonical
+from xorcert.formats.names import XOR_WORDS, Scope, canonical
 from xorcert.formats.parser import parse_term
 from xorcert.formats.strict_json import expect, fields, kind
 from xorcert.limits import MAX_NESTING
@@ -84,6 +84,8 @@ def _form(node: Any, place: Place) -> str:
 
 
 def _name(value: Any, form: str, place: Place) -> str:
+    if form == "fn" and value in ("+", "⊕", "^", *XOR_WORDS):
+        raise InputError(f"'fn' is for free symbols; write '{value}' as {{\"xor\": [...]}}")
     if form == "const" and type(value) is int:
         if value < 0:
             raise InputError(f"a numeral cannot be negative, as {quoted(str(value))} is")
