@@ -30,8 +30,10 @@ def test_idempotent():
 def test_all_claims_are_proved_unless_some_are_named():
     with raises("claim most_general"):
         proves(["X = Y"], [{"X": "0", "Y": "0"}], instance())
-    with raises("makes none of the claims"):
-        proves(["a = b"], [], claims=["solves"])
+    with raises("'not-unifiable' does not claim solves"):
+        proves(["a = b"], [], clash([1], "a", "b"), claims=["solves", "unsatisfiable"])
+    with raises("'refuted' does not claim solves"):
+        proves(["a = b"], [{}], status="refuted", claims=["solves"])
     with pytest.raises(InputError, match="at least one claim"):
         proves(["a = b"], [{}], claims=[])
 

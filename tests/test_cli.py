@@ -9,6 +9,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.forgery import written
+
 EXAMPLES = Path(__file__).parents[1] / "examples"
 XORCERT = [sys.executable, "-m", "xorcert"]
 HARD = " + ".join(f"f(X{n})" for n in range(24)) + " = 0"
@@ -199,3 +201,14 @@ def test_long_work_shows_progress_on_a_terminal():
         process.kill()
     os.close(terminal)
     assert b"searching case" in shown
+
+
+def test_a_partial_check_reports_no_status_that_it_did_not_prove(cli):
+    forged = json.dumps(written(["a = b"], [{}]))
+    result = json.loads(cli("check", "--json", "--claims", "idempotent", "-", stdin=forged).out)
+    assert result["not_checked"] == ["solves", "most_general"]
+    assert "status" not in result
+
+
+def test_a_declared_name_that_is_never_used_gets_a_note(cli):
+    assert "constant 'kye' is declared" in cli("solve", "-", stdin="constants: kye\nx = key").err

@@ -23,15 +23,16 @@ def obligations(
     for number, sigma in enumerate(unifiers, 1):
         if foreign := sigma.keys() - problem.variables:
             raise Rejected(f"unifier {number} binds {min(foreign)}, no variable of the problem")
+    made = () if status == c.REFUTED else c.claims_of(unifiers)
+    if unmade := set(only or ()).difference(made):
+        raise Rejected(f"a certificate with the status '{status}' does not claim {min(unmade)}")
     if status == c.REFUTED:
         if not counterexamples:
             raise Rejected("a refutation needs a counterexample")
         return {refute(layout, problem, unifiers, each): "refuted" for each in counterexamples}
     if status != (c.UNIFIABLE if unifiers else c.NOT_UNIFIABLE):
         raise Rejected(f"the status '{status}' does not go with {len(unifiers)} unifiers")
-    claims = [claim for claim in c.claims_of(unifiers) if only is None or claim in only]
-    if not claims:
-        raise Rejected("the certificate makes none of the claims that were asked for")
+    claims = [claim for claim in made if not only or claim in only]
     for number, sigma in enumerate(unifiers, 1):
         apply = Layout(demand, sigma, layout)
         if c.SOLVES in claims:

@@ -10,6 +10,7 @@ from xorcert.cli import console, options
 from xorcert.cli.outcomes import claim_lines, report_failure
 from xorcert.errors import Rejected, Undecided
 from xorcert.formats import readable
+from xorcert.formats.certificate import declarations
 from xorcert.formats.messages import Place, plural, printable
 from xorcert.formats.names import written
 from xorcert.formats.problem import problem_to_json
@@ -52,14 +53,23 @@ def check(
     return console.OK
 
 
+def _not_checked(certificate: c.Certificate, report: Report) -> list[str]:
+    made = () if certificate.status == c.REFUTED else c.claims_of(certificate.unifiers)
+    return [claim for claim in made if claim not in report.claims]
+
+
 def _to_json(certificate: c.Certificate, report: Report) -> dict[str, Any]:
     names: dict[str, str] = {}
+    left_out = _not_checked(certificate, report)
     return {
         "verdict": "refutation" if certificate.status == c.REFUTED else "proved",
         "problem": problem_to_json(certificate.problem, names),
-        "status": certificate.status,
+        # Only `solves` shows that there is a unifier.
+        **({} if c.SOLVES in left_out else {"status": certificate.status}),
+        **declarations(certificate.problem, readable.answer_atoms(certificate)),
         **unifiers_to_json(certificate.unifiers, names),
         "claims": dict(report.claims),
+        "not_checked": left_out,
         "theorems": {claim: c.THEOREMS[claim] for claim in report.claims},
     }
 
@@ -69,7 +79,8 @@ def _lines(certificate: c.Certificate, report: Report) -> list[str]:
     lines = [
         f"Problem {printable(problem.name)}:" if problem.name else "Problem:",
         *readable.equation_lines(problem, range(1, len(problem.equations) + 1)),
-        *readable.names_lines(problem),
+        *readable.names_lines(problem, shown=None),
+        *readable.new_names_lines(certificate),
     ]
     proof = f"Z3 proved {plural(report.obligations, 'obligation')}"
     if certificate.status == c.REFUTED:
@@ -82,7 +93,7 @@ def _lines(certificate: c.Certificate, report: Report) -> list[str]:
     lines += readable.unifier_lines(certificate.unifiers)
     lines += [f"{console.coloured('Certified.', 'green')} {proof} for these claims:"]
     lines += claim_lines(report.claims)
-    left_out = [claim for claim in c.claims_of(certificate.unifiers) if claim not in report.claims]
+    left_out = _not_checked(certificate, report)
     return lines + [f"Not checked: {', '.join(left_out)}."] * bool(left_out)
 
 

@@ -10,6 +10,7 @@ from xorcert import certificates as c
 from xorcert.checker.claims import obligations
 from xorcert.checker.obligations import Obligation, require_size
 from xorcert.formats.printer import Printer
+from xorcert.formats.readable import names_lines, new_names_lines
 from xorcert.terms import Atom, Term
 
 HEADER = """\
@@ -46,7 +47,7 @@ def to_smtlib(certificate: c.Certificate) -> str:
 def _statement(certificate: c.Certificate) -> list[str]:
     problem, unifiers = certificate.problem, certificate.unifiers
     printer = Printer(chain(*problem.equations, *(sigma.values() for sigma in unifiers)))
-    lines = [f"Variables: {', '.join(problem.variables)}"]
+    lines = [*names_lines(problem, shown=None), *new_names_lines(certificate)]
     for number, (lhs, rhs) in enumerate(problem.equations, 1):
         lines.append(f"Equation {number}: {printer.term(lhs)} = {printer.term(rhs)}")
     for number, sigma in enumerate(unifiers, 1):

@@ -1,22 +1,21 @@
 """Certificates as JSON. Reading checks only their shape: what they say is the checker's job."""
 
 import json
-from collections.abc import Callable, Iterator, Mapping
-from itertools import chain
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 from xorcert import certificates as c
 from xorcert.errors import InputError
 from xorcert.formats.answer import declare
 from xorcert.formats.messages import Place, quoted, suggestion
-from xorcert.formats.names import Scope, canonical, is_numeral, looks_like_variable
+from xorcert.formats.names import Scope, canonical, looks_like_variable
 from xorcert.formats.parser import parse_term
 from xorcert.formats.printer import Printer
 from xorcert.formats.problem import problem_from_json, problem_to_json
 from xorcert.formats.strict_json import expect, fields
 from xorcert.formats.trees import read_term, read_where
-from xorcert.substitutions import FROZEN
-from xorcert.terms import Atom, Term, atoms_in
+from xorcert.problems import Problem, new_names
+from xorcert.terms import Atom, Term
 
 _STEPS = {name: step for step, name in c.RULES.items()}
 _COUNTEREXAMPLES: dict[str, Any] = {
@@ -208,15 +207,17 @@ def certificate_to_json(certificate: c.Certificate) -> dict[str, Any]:
         "status": status,
         "unifiers": [answer.substitution(sigma) for sigma in unifiers],
     }
-    known = {atom.name for atom in atoms_in(chain.from_iterable(problem.equations))}
-    known.update(problem.variables)
-    for atom in {**answer.text, **printer.text}:
-        name = atom.name
-        if atom.args or name in known or is_numeral(name) or name.startswith(FROZEN):
-            continue
-        if atom.is_variable != looks_like_variable(name):
-            result.setdefault("variables" if atom.is_variable else "constants", []).append(name)  # type: ignore[attr-defined]
+    result |= declarations(problem, [*answer.text, *printer.text])
     return result | ({"where": printer.where} if names else {}) | {"derivation": encode(evidence)}
+
+
+def declarations(problem: Problem, atoms: Iterable[Atom]) -> dict[str, Any]:
+    """List, under `variables` or `constants`, the new names that would be taken for the other."""
+    lists: dict[str, list[str]] = {}
+    for atom in new_names(problem, atoms):
+        if atom.is_variable != looks_like_variable(atom.name):
+            lists.setdefault("variables" if atom.is_variable else "constants", []).append(atom.name)
+    return lists
 
 
 def certificate_text(certificate: c.Certificate) -> Iterator[str]:

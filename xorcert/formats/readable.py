@@ -1,14 +1,15 @@
 """Problems and answers as people read them."""
 
 from collections.abc import Iterable, Sequence
+from itertools import groupby
 
 from xorcert import certificates as c
 from xorcert.formats.messages import plural
 from xorcert.formats.names import written
 from xorcert.formats.printer import Printer
-from xorcert.problems import Problem
+from xorcert.problems import Problem, new_names
 from xorcert.substitutions import Substitution
-from xorcert.terms import Term
+from xorcert.terms import Atom, Term, atoms_in
 
 # People need sharing long before programs do.
 HUGE = 500
@@ -24,14 +25,27 @@ def where_lines(printer: Printer) -> list[str]:
     return ["where", *shared] if shared else []
 
 
-def names_lines(problem: Problem) -> list[str]:
+def names_lines(problem: Problem, shown: int | None = NAMES_SHOWN) -> list[str]:
     """Show how each name was taken, since a misread problem makes any proof worthless."""
 
     def listed(names: Sequence[str]) -> str:
-        more = f", ... ({len(names):,} in all)" * (len(names) > NAMES_SHOWN)
-        return ", ".join(map(written, names[:NAMES_SHOWN])) + more or "(none)"
+        more = f", ... ({len(names):,} in all)" * bool(shown and len(names) > shown)
+        return ", ".join(map(written, names[:shown])) + more or "(none)"
 
     return [f"Variables: {listed(problem.variables)}", f"Constants: {listed(problem.constants)}"]
+
+
+def answer_atoms(certificate: c.Certificate) -> list[Atom]:
+    """List the atoms of the answer, and of any unifier that it is said to miss."""
+    missed = [each.missed for each in certificate.counterexamples if isinstance(each, c.Missed)]
+    return atoms_in(term for sigma in (*certificate.unifiers, *missed) for term in sigma.values())
+
+
+def new_names_lines(certificate: c.Certificate) -> list[str]:
+    """Show how the answer's own names were taken: a constant `Z` is not the variable `Z`."""
+    new = new_names(certificate.problem, answer_atoms(certificate))
+    kinds = groupby(new, lambda atom: "variables" if atom.is_variable else "constants")
+    return [f"New {kind}: {', '.join(map(str, atoms))}" for kind, atoms in kinds]
 
 
 def equation_lines(problem: Problem, numbers: Sequence[int]) -> list[str]:
