@@ -48,7 +48,10 @@ def test_the_certificate_is_for_their_unifiers():
     assert theirs == {"X": parse_term("U + V + a"), "Y": parse_term("V + b + U")}
 
 
-@pytest.mark.parametrize("text", ["X -> a\nY -> b\n\nY -> X + a + b", "{X=a, Y=b} {Y = X+a+b}"])
+@pytest.mark.parametrize(
+    "text",
+    ["X -> a\nY -> b\n\nY -> X + a + b", "{X=a, Y=b} {Y = X+a+b}", "[[X=a, Y=b], [Y = X+a+b]]"],
+)
 def test_redundant_members_are_reported_and_not_wrong(text):
     result = audit(LINE, text)
     assert (result.verdict, result.redundant) == ("correct", {1: 2})
@@ -110,6 +113,7 @@ def test_helpers_are_ignored_with_a_note():
         ({"status": "undecided", "unifiers": []}, "is no answer to judge"),
         ("X -> a, X -> b", "'X' is bound twice"),
         ("{X -> a, Y -> b", "is the answer cut off"),
+        ("[[], [X -> a]]", "for the identity"),
         ("X + a", "expected a binding"),
         ("", "the answer is empty"),
     ],
@@ -194,3 +198,11 @@ def test_many_problems_take_an_answer_a_line(cli, tmp_path):
     short = cli("audit", problems, "-", stdin=answers.partition("\n")[2])
     assert short.code == 2
     assert "2 lines of answer" in short.err
+
+
+def test_check_shows_that_an_answers_new_name_is_a_constant(cli, tmp_path):
+    answer = {"constants": ["_1"], "unifiers": [{"X": "f(_1)", "Y": "_1 + f(_1)"}]}
+    result = audit(parse_problem(["X + f(X + Y) = 0"]), answer)
+    xorcert.save_certificate(result.certificate, path := tmp_path / "evidence.json")
+    assert "New variables: _2\nNew constants: _1\n" in cli("check", path).out
+    assert json.loads(cli("check", "--json", path).out)["constants"] == ["_1"]

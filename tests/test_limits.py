@@ -114,3 +114,15 @@ def test_a_rejection_does_not_write_out_shared_terms():
     forged = written(["X = a"], [{"X": "@3000"}], instance()) | {"where": where}
     done = capped("check", "-", stdin=json.dumps(forged))
     assert (done.returncode, len(done.stderr) < 1000) == (1, True)
+
+
+@pytest.mark.parametrize("command", ["check", "audit"])
+def test_a_time_out_ends_a_substitution_that_multiplies_sizes(tmp_path, command):
+    problem = [" + ".join(f"f{n}(X)" for n in range(10_000)) + " = 0"]
+    answer = [{"X": " + ".join(f"A{n}" for n in range(30_000))}]
+    files = {"check": [written(problem, answer)], "audit": [problem, answer]}[command]
+    paths = [tmp_path / f"{number}.json" for number in range(len(files))]
+    for path, value in zip(paths, files, strict=True):
+        path.write_text(json.dumps(value))
+    done = capped(command, "--timeout", "0.7", *paths)
+    assert (done.returncode, "timed out" in done.stderr) == (3, True)

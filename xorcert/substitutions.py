@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from itertools import chain
 
+from xorcert.limits import Budget
 from xorcert.terms import Atom, Term, atoms_in, cancel, variable_term, variables_in
 
 # Variables by name. The bindings are simultaneous, and a variable left out maps to itself.
@@ -12,7 +13,9 @@ Substitution = Mapping[str, Term]
 FROZEN = "frozen "
 
 
-def rewriter(replace: Callable[[Atom], tuple[Atom, ...]]) -> Callable[[Iterable[Atom]], Term]:
+def rewriter(
+    replace: Callable[[Atom], tuple[Atom, ...]], budget: Budget | None = None
+) -> Callable[[Iterable[Atom]], Term]:
     """Return a function that replaces variables and constants, and normalises.
 
     It visits each distinct atom once over all its calls. `replace` must give normal forms.
@@ -20,6 +23,8 @@ def rewriter(replace: Callable[[Atom], tuple[Atom, ...]]) -> Callable[[Iterable[
     images: dict[Atom, tuple[Atom, ...]] = {}
 
     def combine(term: Iterable[Atom]) -> Term:
+        if budget:
+            budget.remaining()
         return cancel(chain.from_iterable(map(images.__getitem__, term)))
 
     def rewrite(term: Iterable[Atom]) -> Term:
@@ -33,15 +38,17 @@ def rewriter(replace: Callable[[Atom], tuple[Atom, ...]]) -> Callable[[Iterable[
     return rewrite
 
 
-def applier(substitution: Substitution) -> Callable[[Iterable[Atom]], Term]:
+def applier(
+    substitution: Substitution, budget: Budget | None = None
+) -> Callable[[Iterable[Atom]], Term]:
     """Return a function that applies `substitution` and normalises."""
-    normalise = rewriter(lambda atom: (atom,))
+    normalise = rewriter(lambda atom: (atom,), budget)
 
     def replace(atom: Atom) -> tuple[Atom, ...]:
         bound = atom.is_variable and atom.name in substitution
         return normalise(substitution[atom.name]) if bound else (atom,)
 
-    return rewriter(replace) if substitution else normalise
+    return rewriter(replace, budget) if substitution else normalise
 
 
 def normal_form(term: Term) -> Term:

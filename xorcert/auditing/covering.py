@@ -16,11 +16,10 @@ class Profile:
     """
 
     def __init__(self, substitution: Substitution, problem: Problem, budget: Budget) -> None:
-        budget.remaining()
         self.substitution = substitution
         self.problem = problem
         self.budget = budget
-        apply = applier(substitution)
+        apply = applier(substitution, budget)
         first: dict[object, int] = {}
         images = [apply([atom]) for atom in problem._atoms if atom.args]
         self.classes = [first.setdefault(image, n) for n, image in enumerate(images)]

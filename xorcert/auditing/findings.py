@@ -10,8 +10,8 @@ from xorcert.formats.names import written
 from xorcert.limits import Budget
 from xorcert.problems import Problem
 from xorcert.substitutions import Substitution, applier, freezing, normal_form, rewriter
-from xorcert.terms import ZERO, Term, variable_term, variables_in
-from xorcert.unify.search import first_unifier, unify
+from xorcert.terms import ZERO, Term, atoms_in, variable_term, variables_in
+from xorcert.unify.search import first_unifier, fresh_names, unify
 
 
 class Finding(NamedTuple):
@@ -39,13 +39,15 @@ def _brief(value: object) -> str:
 
 def _nonzero(term: Term, budget: Budget) -> c.Derivation:
     """Derive that a normal form other than 0 is not 0, by freezing it."""
-    outcome = first_unifier(Problem([(applier(freezing([term]))(term), ZERO)]), budget)
+    outcome = first_unifier(Problem([(applier(freezing([term]), budget)(term), ZERO)]), budget)
     return outcome if isinstance(outcome, tuple) else ()
 
 
-def failed_equation(problem: Problem, sigma: Substitution) -> tuple[int, Term] | None:
+def failed_equation(
+    problem: Problem, sigma: Substitution, budget: Budget
+) -> tuple[int, Term] | None:
     """Return the number of the first equation that fails, and what is left of it."""
-    apply = applier(sigma)
+    apply = applier(sigma, budget)
     for number, (lhs, rhs) in enumerate(problem.equations, 1):
         if leftover := apply(lhs ^ rhs):
             return number, leftover
@@ -55,8 +57,7 @@ def failed_equation(problem: Problem, sigma: Substitution) -> tuple[int, Term] |
 def unsolved(problem: Problem, unifiers: Sequence[Substitution], budget: Budget) -> list[Fault]:
     faults: list[Fault] = []
     for number, sigma in enumerate(unifiers, 1):
-        budget.remaining()
-        if failure := failed_equation(problem, sigma):
+        if failure := failed_equation(problem, sigma, budget):
             equation, leftover = failure
             lhs, rhs = problem.equations[equation - 1]
             message = (
@@ -71,8 +72,7 @@ def unsolved(problem: Problem, unifiers: Sequence[Substitution], budget: Budget)
 def moved_twice(unifiers: Sequence[Substitution], budget: Budget) -> list[Fault]:
     faults: list[Fault] = []
     for number, sigma in enumerate(unifiers, 1):
-        budget.remaining()
-        apply = applier(sigma)
+        apply = applier(sigma, budget)
         for x in sigma:
             once = apply(variable_term(x))
             if (twice := apply(once)) != once:
@@ -98,11 +98,19 @@ def completeness(
     covers = []
     for number, sigma in enumerate(ours, 1):
         budget.activity = f"matching unifier {number:,} of {len(ours):,}"
-        profile = Profile(sigma, problem, budget)
-        if (cover := covering_member(members, profile)) is None:
-            return [_missed(members, profile)]
+        if (cover := covering_member(members, Profile(sigma, problem, budget))) is None:
+            return [_missed(members, Profile(_apart(sigma, problem, members), problem, budget))]
         covers.append(cover)
     return derive(covers)
+
+
+def _apart(sigma: Substitution, problem: Problem, members: Sequence[Profile]) -> Substitution:
+    """Rename the new variables, since the answer may use their names in another role."""
+    theirs = atoms_in(term for member in members for term in member.substitution.values())
+    fresh = fresh_names(problem._atoms + theirs)
+    new = sorted(set(variables_in(sigma.values())) - set(problem.variables))
+    rename = applier({name: variable_term(next(fresh)) for name in new})
+    return {x: rename(term) for x, term in sigma.items()}
 
 
 def _missed(members: Sequence[Profile], missed: Profile) -> Fault:
@@ -132,4 +140,4 @@ def holds_when_repeated(problem: Problem, bindings: Substitution, budget: Budget
     for x in order:
         budget.remaining()
         resolved[x] = apply(moving[x])
-    return failed_equation(problem, resolved) is None
+    return failed_equation(problem, resolved, budget) is None

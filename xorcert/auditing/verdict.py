@@ -70,7 +70,7 @@ def audit_within(
             true = [
                 (n, s)
                 for n, s in enumerate(unifiers, 1)
-                if not findings.failed_equation(problem, s)
+                if not findings.failed_equation(problem, s, budget)
             ]
             redundant = redundant_members({n: Profile(sigma, problem, budget) for n, sigma in true})
     except Undecided as reason:

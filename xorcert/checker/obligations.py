@@ -22,6 +22,7 @@ class Obligation(NamedTuple):
 Demand = Callable[[Obligation], None]
 
 SHALLOW = 6
+LONG = 1_000
 
 
 class Layout(dict[Atom, Term]):
@@ -71,8 +72,9 @@ class Layout(dict[Atom, Term]):
     def _argument(self, argument: Term) -> Term:
         # Congruence: f(b + a) must become the atom f(a + b). `cancel` proposes, and Z3 confirms.
         written = self(argument)
+        self.size += require_size([written], self.size)
         normal = cancel(written)
-        if normal != written:
+        if normal != written or len(written) > LONG:  # a demand also tests the deadline
             self.demand(Obligation("congruence: an argument's normal form", [written], [normal]))
         return normal
 

@@ -6,7 +6,7 @@ from xorcert.certificates import Derivation
 from xorcert.limits import Budget
 from xorcert.problems import Problem
 from xorcert.substitutions import Substitution, applier, compose, freezing, image, rewriter
-from xorcert.terms import Term, atoms_in, variable_term, variables_in
+from xorcert.terms import ZERO, Term, atoms_in, variable_term, variables_in
 from xorcert.unify.search import first_unifier, fresh_names, unify
 
 
@@ -44,4 +44,9 @@ def instantiation(
     """Return a δ with δ(general(x)) = special(x) for all `variables`, or the proof of none."""
     problem, freeze = _frozen([(image(general, x), image(special, x)) for x in variables])
     outcome = first_unifier(problem, budget)
-    return outcome if isinstance(outcome, tuple) else _thawed(outcome, freeze)
+    if isinstance(outcome, tuple):
+        return outcome
+    # Any value serves for a new variable, and 0 cannot clash with the caller's names.
+    new = set(variables_in(outcome.values())) - set(problem.variables)
+    ground = applier(dict.fromkeys(new, ZERO), budget)
+    return _thawed({x: ground(term) for x, term in outcome.items()}, freeze)
