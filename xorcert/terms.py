@@ -131,7 +131,9 @@ def ordered(atoms: Iterable[Atom]) -> list[Atom]:
     """Sort atoms as normal forms list them."""
     # Sorting by key is far quicker, and leaves only ties between applications to settle.
     result = sorted(atoms, key=_order_of)
-    return sorted(result) if len(result) > 1 and result[-2].args else result
+    if len(result) > 1 and result[-2].args and len(set(map(_order_of, result))) < len(result):
+        result.sort()
+    return result
 
 
 def cancel(atoms: Iterable[Atom]) -> Term:

@@ -97,7 +97,7 @@ def main() -> None:
     parser.add_argument("batches", nargs="*", type=Path, help="more problems, as JSON Lines")
     parser.add_argument("--plot", type=Path, metavar="PNG", help="draw time against size")
     parser.add_argument("--rounds", type=int, default=3, help="runs for each median (3)")
-    parser.add_argument("--limit", type=float, default=30, help="seconds for Maude and Z3 (30)")
+    parser.add_argument("--limit", type=float, default=10, help="seconds for Maude and Z3 (10)")
     parser.add_argument("--largest", type=int, default=100_000, help="skip larger systems")
     options = parser.parse_args()
 
@@ -111,7 +111,7 @@ def main() -> None:
         rows = [[name, each, ratio(each, tiny["import z3"])] for name, each in tiny.items()]
         table(["one equation", "time", "÷ import z3"], rows)
 
-        own = {"small": families.small(20), "pairings": [families.pairings(10)]}
+        own = {"small": families.small(5), "pairings": [families.pairings(10)]}
         for name, problems in own.items():
             (folder / f"{name}.jsonl").write_text("\n".join(map(json.dumps, problems)))
         paths = [*options.batches, *(folder / f"{name}.jsonl" for name in own)]

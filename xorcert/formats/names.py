@@ -44,6 +44,8 @@ def is_numeral(name: str) -> bool:
 
 def canonical(name: str) -> str:
     """Return the one spelling of a name, or refuse what can be no name even in backticks."""
+    if name.isascii() and name.isidentifier():
+        return name
     name = unicodedata.normalize("NFC", name)
     if is_numeral(name):
         return name.lstrip("0") or "0"
