@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from operator import itemgetter
 
 from xorcert.errors import InputError
 from xorcert.formats.messages import Place, quoted
@@ -68,12 +69,13 @@ def _flat(text: str, scope: Scope) -> Term | None:
     if "^" in scope.spellings:
         return None
     try:
-        term = Term(map(scope.__getitem__, text.split(" + ")))
+        found = itemgetter(*text.split(" + "))(scope)
     except KeyError:
         return None
-    if len(term) > 1:
-        scope.spellings.add("+")
-    return term
+    if isinstance(found, Atom):
+        return Term((found,))
+    scope.spellings.add("+")
+    return Term(found)
 
 
 def _parse(text: str, scope: Scope, place: Place, start: int, sides: int) -> list[Term]:

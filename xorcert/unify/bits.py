@@ -1,6 +1,6 @@
 """Vectors over GF(2) as Python integers."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import compress
 from typing import TypeVar
 
@@ -28,9 +28,9 @@ def select(items: Sequence[T], vector: int) -> Iterable[T]:
     return compress(items, flags)
 
 
-def pack(indices: Iterable[int], width: int) -> int:
-    """Invert `select`. An index that is given twice cancels."""
-    flags = bytearray(width)
-    for index in indices:
-        flags[index] ^= 1
-    return int(flags.translate(_DIGITS) or b"0", 2)
+def pack(items: Iterable[T], column: Mapping[T, int]) -> int:
+    """Invert `select`, given each item's place. An item that is given twice cancels."""
+    flags = [0] * len(column)
+    for item in items:
+        flags[column[item]] ^= 1
+    return int(bytearray(flags).translate(_DIGITS) or b"0", 2)

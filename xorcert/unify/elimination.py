@@ -68,7 +68,7 @@ def eliminate(equations: Sequence[Sequence[Atom]], atoms: Sequence[Atom], budget
     column = {atom: index for index, atom in enumerate(columns)}
     cited = [[number] for number in range(1, len(equations) + 1)]
     if _is_dense(len(equations), len(columns), sum(map(len, equations))):
-        vectors = [pack(map(column.__getitem__, row), len(columns)) for row in equations]
+        vectors = [pack(row, column) for row in equations]
         _dense(log, vectors, cited, columns, budget)
     else:
         rows = [_odd(list(map(column.__getitem__, row))) for row in equations]
@@ -119,7 +119,7 @@ def _sparse(
         if count > 2 and _is_dense(len(rows), width, entries):
             live = sorted(set(chain.from_iterable(rows.values())))
             column = {old: new for new, old in enumerate(live)}
-            vectors = [pack(map(column.__getitem__, row), len(live)) for row in rows.values()]
+            vectors = [pack(row, column) for row in rows.values()]
             _dense(log, vectors, [cited[n] for n in rows], [columns[i] for i in live], budget)
             return
         touched, users[x] = users[x], set()
