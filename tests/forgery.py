@@ -72,3 +72,18 @@ def overlap(premises, left, right):
 def instance(unifier=1, gamma=None, **bindings):
     listed = [list(pair) for pair in bindings.items()]
     return {"rule": "instance", "unifier": unifier, "gamma": gamma or {}, "bindings": listed}
+
+
+# The parts of an honest derivation with three cases.
+HASHES = ["f(X) + f(Y) = f(a) + f(b)"]
+BOTH = [{"X": "a", "Y": "b"}, {"X": "b", "Y": "a"}]
+SPLIT = cancel([1], "f(X)", "f(Y) + f(a) + f(b)")
+FIRST = [case("f(X)", "f(Y)"), decompose([1, 2], "f(a)", "f(b)"), clash([3], "a", "b")]
+
+
+def branch(x, y, unifier):
+    steps = [decompose([2], "f(X)", f"f({x})"), decompose([1, 2], "f(Y)", f"f({y})")]
+    return [case("f(X)", f"f({x})"), *steps, instance(unifier, X=[3], Y=[4])]
+
+
+SECOND, THIRD = branch("a", "b", 1), branch("b", "a", 2)

@@ -5,6 +5,13 @@ import re
 import pytest
 
 from tests.forgery import (
+    BOTH,
+    FIRST,
+    HASHES,
+    SECOND,
+    SPLIT,
+    THIRD,
+    branch,
     cancel,
     case,
     clash,
@@ -102,20 +109,6 @@ def test_clash():
     rejected("X is a variable, not an application", ["X = a"], [], clash([1], "a", "X"))
     rejected("X is a variable, not an application", ["X = a"], [], clash([1], "X", "a"))
     rejected("(clash): Z3 refutes X + a = a", ["X = a"], [], clash([1], "a"))
-
-
-HASHES = ["f(X) + f(Y) = f(a) + f(b)"]
-BOTH = [{"X": "a", "Y": "b"}, {"X": "b", "Y": "a"}]
-SPLIT = cancel([1], "f(X)", "f(Y) + f(a) + f(b)")
-FIRST = [case("f(X)", "f(Y)"), decompose([1, 2], "f(a)", "f(b)"), clash([3], "a", "b")]
-
-
-def branch(x, y, unifier):
-    steps = [decompose([2], "f(X)", f"f({x})"), decompose([1, 2], "f(Y)", f"f({y})")]
-    return [case("f(X)", f"f({x})"), *steps, instance(unifier, X=[3], Y=[4])]
-
-
-SECOND, THIRD = branch("a", "b", 1), branch("b", "a", 2)
 
 
 def test_cancel():

@@ -120,3 +120,9 @@ def test_a_wrong_solver_is_caught_before_anything_is_shown(cli, monkeypatch):
     outcome = cli("solve", "--certify", "-e", "f(X) + f(Y) = f(a) + f(b)")
     assert (outcome.code, outcome.out) == (1, "")
     assert "claim most_general" in outcome.err
+
+
+def test_z3_confirms_the_normal_form_of_an_argument(monkeypatch):
+    monkeypatch.setattr("xorcert.checker.obligations.cancel", lambda _: xorcert.ZERO)
+    with pytest.raises(xorcert.Rejected, match="an argument's normal form: Z3 refutes a = 0"):
+        xorcert.check(read(written(["f(a) = f(b)"], [{}], instance())))

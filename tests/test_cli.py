@@ -71,6 +71,10 @@ def test_no_unifier_names_just_the_equations_to_blame(cli):
         ("X = f(X)", "Closed by the occurs check"),
         ("f(X) + f(Y) = f(a) + f(b)", "└─ (2) Case f(X) ≈ f(b)"),
         ("f(X) + f(Y) + f(Z) = f(X + Y + Z)", "Solved: unifier 3"),
+        (
+            "f(X + Z) = f(f(Z) + f(Z + X + Y)) + a + Y",
+            "covered by unifier 1, which is more general",
+        ),
         ("Y + g(X) = g(f(X + Y) + f(Y))", "is covered by an earlier case"),
         ("<f(X) + f(Y), X + Y> = <f(Z) + f(W), Z + W>", "Solved: unifier 2"),
     ],

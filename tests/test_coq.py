@@ -10,6 +10,13 @@ import pytest
 
 import xorcert
 from tests.forgery import (
+    BOTH,
+    FIRST,
+    HASHES,
+    SECOND,
+    SPLIT,
+    THIRD,
+    branch,
     cancel,
     case,
     clash,
@@ -221,18 +228,7 @@ def test_hostile_names_stay_text(accept):
     accept(proofs)
 
 
-HASHES = ["f(X) + f(Y) = f(a) + f(b)"]
-BOTH = [{"X": "a", "Y": "b"}, {"X": "b", "Y": "a"}]
-SPLIT = cancel([1], "f(X)", "f(Y) + f(a) + f(b)")
-FIRST = [case("f(X)", "f(Y)"), decompose([1, 2], "f(a)", "f(b)"), clash([3], "a", "b")]
-
-
-def branch(x, y, unifier):
-    steps = [decompose([2], "f(X)", f"f({x})"), decompose([1, 2], "f(Y)", f"f({y})")]
-    return [case("f(X)", f"f({x})"), *steps, instance(unifier, X=[3], Y=[4])]
-
-
-START, LAST = [SPLIT, *FIRST, *branch("a", "b", 1)], branch("b", "a", 2)
+START, LAST = [SPLIT, *FIRST, *SECOND], THIRD
 FREE = {"variables": ["X", "Y"], "equations": []}
 
 # For each rule: the number of its false step, the problem, the answer and the derivation.
