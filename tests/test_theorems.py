@@ -84,5 +84,5 @@ def test_large_systems(shape, wide, monkeypatch):
     assert len(sigma) == rank
     assert oracle.solves(sigma, oracle.equations_of(problem))
 
-    spoilt = xorcert.parse_problem([*equations, f"{equations[0]} + e"])
+    spoilt = xorcert.parse_problem([*equations, f"{equations[0]} + e + X0 + X1 + X0 + X1"])
     assert xorcert.solve(spoilt, certify=True).claims == {"unsatisfiable": "proved"}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import NamedTuple, NoReturn
 
@@ -39,7 +39,7 @@ class Problem:
         pairs = tuple(map(_equation, equations))
         declared = [Atom(x, (), True) for x in listed(variables, "variables")]
         declared += [Atom(c) for c in listed(constants, "constants")]
-        atoms = atoms_in([*chain.from_iterable(pairs), declared])
+        atoms = atoms_in([*_with_new_atoms(chain.from_iterable(pairs)), declared])
         require_signature(atoms)
         leaves = ordered(atom for atom in atoms if not atom.args)
         put = object.__setattr__
@@ -71,6 +71,15 @@ class Problem:
     def __repr__(self) -> str:
         equations = [f"{lhs} = {rhs}" for lhs, rhs in self.equations]
         return f"Problem({equations}, variables={list(self.variables)})"
+
+
+def _with_new_atoms(terms: Iterable[Term]) -> Iterator[Term]:
+    """Skip terms whose summands have all come before, as most in a dense system have."""
+    seen: set[Atom] = set()
+    for term in terms:
+        if not seen.issuperset(term):
+            seen.update(term)
+            yield term
 
 
 def _equation(sides: object) -> Equation:

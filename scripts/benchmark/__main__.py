@@ -96,7 +96,7 @@ def main() -> None:
     parser = argparse.ArgumentParser("python -m scripts.benchmark", description=__doc__)
     parser.add_argument("batches", nargs="*", type=Path, help="more problems, as JSON Lines")
     parser.add_argument("--plot", type=Path, metavar="PNG", help="draw time against size")
-    parser.add_argument("--rounds", type=int, default=3, help="runs for each median (3)")
+    parser.add_argument("--rounds", type=int, default=5, help="runs for each median (5)")
     parser.add_argument("--limit", type=float, default=10, help="seconds for Maude and Z3 (10)")
     parser.add_argument("--largest", type=int, default=100_000, help="skip larger systems")
     options = parser.parse_args()

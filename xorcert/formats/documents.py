@@ -62,7 +62,7 @@ def split(source: Source) -> Iterator[Document]:
     filled: list[str] = []
     for line in source.lines:
         head.append(line)
-        filled += [line] if line.strip() else []
+        filled += [line] if line and not line.isspace() else []
         if len(filled) == 2:
             break
     if not filled:

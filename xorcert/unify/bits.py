@@ -1,6 +1,7 @@
 """Vectors over GF(2) as Python integers."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import compress
 from typing import TypeVar
 
@@ -22,15 +23,18 @@ def positions(vector: int) -> list[int]:
     return found[::-1]
 
 
-def select(items: Sequence[T], vector: int) -> Iterable[T]:
+def select(items: Sequence[T], vector: int) -> Iterator[T]:
     """Pick the items whose bits are set. The first item has the highest bit."""
-    flags = f"{vector:0{len(items)}b}".encode().translate(_FLAGS)
-    return compress(items, flags)
+    flags = f"{vector:b}".encode().translate(_FLAGS)
+    return compress(items[len(items) - len(flags) :], flags.rstrip(b"\0"))
 
 
-def pack(items: Iterable[T], column: Mapping[T, int]) -> int:
+def pack(items: Collection[T], column: Mapping[T, int]) -> int:
     """Invert `select`, given each item's place. An item that is given twice cancels."""
     flags = [0] * len(column)
     for item in items:
-        flags[column[item]] ^= 1
-    return int(bytearray(flags).translate(_DIGITS) or b"0", 2)
+        flags[column[item]] = 1
+    vector = int(bytearray(flags).translate(_DIGITS) or b"0", 2)
+    if vector.bit_count() < len(items):  # rare, and storing a flag is quicker than flipping it
+        return pack([item for item, count in Counter(items).items() if count % 2], column)
+    return vector

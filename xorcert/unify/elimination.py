@@ -174,9 +174,9 @@ def _dense(
                 if row >> length - 1 & 1:
                     row ^= pivot
             if (length := row.bit_length()) > bottom:
-                variable, *value = select(columns, row >> steps)
+                summands = select(columns, row >> steps)
                 premises = chain(cited.pop(index), select(facts, row & history))
-                log.substitute(premises, variable, Term(value))
+                log.substitute(premises, next(summands), Term(summands))
                 own >>= 1
                 pivots[length] = row & ~history | own
                 del rows[index]
