@@ -7,6 +7,7 @@ from typing import NamedTuple
 from xorcert import certificates as c
 from xorcert.auditing.covering import Profile, covering_member
 from xorcert.formats.names import written
+from xorcert.formats.readable import brief, brief_unifier
 from xorcert.limits import Budget
 from xorcert.problems import Problem
 from xorcert.substitutions import Substitution, applier, freezing, normal_form, rewriter
@@ -30,11 +31,6 @@ class Finding(NamedTuple):
 
 
 Fault = tuple[Finding, c.Counterexample]
-
-
-def _brief(value: object) -> str:
-    text = str(value)
-    return text if len(text) <= 400 else f"{text[:400]}..."
 
 
 def _nonzero(term: Term, budget: Budget) -> c.Derivation:
@@ -61,8 +57,8 @@ def unsolved(problem: Problem, unifiers: Sequence[Substitution], budget: Budget)
             equation, leftover = failure
             lhs, rhs = problem.equations[equation - 1]
             message = (
-                f"unifier {number} fails equation {equation}, {_brief(lhs)} = {_brief(rhs)}: "
-                f"its sides differ by {_brief(leftover)}"
+                f"unifier {number} fails equation {equation}, {brief(lhs)} = {brief(rhs)}: "
+                f"its sides differ by {brief(leftover)}"
             )
             finding = Finding(c.SOLVES, message, number, equation, leftover)
             faults.append((finding, c.FailedEquation(number, equation, _nonzero(leftover, budget))))
@@ -78,7 +74,7 @@ def moved_twice(unifiers: Sequence[Substitution], budget: Budget) -> list[Fault]
             if (twice := apply(once)) != once:
                 message = (
                     f"unifier {number} moves {written(x)} twice: "
-                    f"to {_brief(once)}, and then on to {_brief(twice)}"
+                    f"to {brief(once)}, and then on to {brief(twice)}"
                 )
                 derivation = _nonzero(normal_form(once ^ twice), budget)
                 finding = Finding(c.IDEMPOTENT, message, number, variable=x)
@@ -117,11 +113,11 @@ def _missed(members: Sequence[Profile], missed: Profile) -> Fault:
     sigma = missed.substitution
     outcomes = [member.match(missed) for member in members]
     derivations = tuple(outcome for outcome in outcomes if isinstance(outcome, tuple))
-    shown = _brief(", ".join(f"{written(x)} -> {term}" for x, term in list(sigma.items())[:100]))
+    shown = brief_unifier(sigma)
     if members:
-        claim, message = c.MOST_GENERAL, f"the unifier {{{shown}}} is an instance of none given"
+        claim, message = c.MOST_GENERAL, f"the unifier {shown} is an instance of none given"
     else:
-        claim, message = c.UNSATISFIABLE, f"there is a unifier: {{{shown}}}"
+        claim, message = c.UNSATISFIABLE, f"there is a unifier: {shown}"
     return Finding(claim, message, missed=sigma), c.Missed(sigma, derivations)
 
 

@@ -11,7 +11,8 @@ from xorcert.cli.outcomes import claim_lines, report_failure
 from xorcert.errors import Rejected, Undecided
 from xorcert.formats import readable
 from xorcert.formats.certificate import declarations
-from xorcert.formats.messages import Place, plural, printable
+from xorcert.formats.files import place_of_file
+from xorcert.formats.messages import plural, printable
 from xorcert.formats.names import written
 from xorcert.formats.problem import problem_to_json
 from xorcert.formats.results import unifiers_to_json
@@ -45,7 +46,7 @@ def check(
         if as_json:
             verdict = "rejected" if isinstance(reason, Rejected) else "undecided"
             console.say_json({"verdict": verdict, "claims": {}, "reason": str(reason)})
-        return report_failure(reason, Place("<stdin>" if path == "-" else path))
+        return report_failure(reason, place_of_file(path))
     if as_json:
         console.say_json(_to_json(certificate, report))
     else:

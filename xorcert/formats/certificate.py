@@ -7,12 +7,12 @@ from typing import Any
 from xorcert import certificates as c
 from xorcert.errors import InputError
 from xorcert.formats.answer import declare
-from xorcert.formats.messages import Place, quoted, suggestion
+from xorcert.formats.messages import Place, quoted
 from xorcert.formats.names import Scope, canonical, looks_like_variable
 from xorcert.formats.parser import parse_term
 from xorcert.formats.printer import Printer
 from xorcert.formats.problem import problem_from_json, problem_to_json
-from xorcert.formats.strict_json import expect, fields
+from xorcert.formats.strict_json import choice, expect, fields
 from xorcert.formats.trees import read_term, read_where
 from xorcert.problems import Problem, new_names
 from xorcert.terms import Atom, Term
@@ -38,7 +38,7 @@ def certificate_from_json(value: Any, place: Place) -> c.Certificate:
         raise place.error(f"the format is {found}, but this release reads only '{c.FORMAT}'")
     required = ("format", "problem", "status", "unifiers", "derivation")
     fields(value, place, "a certificate", required, ("where", "variables", "constants", "$schema"))
-    status = _choice(value["status"], (c.UNIFIABLE, c.NOT_UNIFIABLE, c.REFUTED), place, "status")
+    status = choice(value["status"], (c.UNIFIABLE, c.NOT_UNIFIABLE, c.REFUTED), place, "status")
     problem, _ = problem_from_json(value["problem"], place.inside("problem"), value.get("where"))
     scope = Scope.of(problem, looks_like_variable)
     scope.frozen = status == c.REFUTED
@@ -57,12 +57,6 @@ def certificate_from_json(value: Any, place: Place) -> c.Certificate:
         if entry["claim"] != _claim(example, unifiers):
             raise place.error(f"this answer does not make the claim '{entry['claim']}'")
     return c.Certificate(problem, status, unifiers, (), examples)
-
-
-def _choice(value: Any, known: Any, place: Place, what: str) -> str:
-    if expect(value, str, place, f"'{what}'") not in known:
-        raise place.error(f"unknown {what} {quoted(value)}; {suggestion(value, known)}")
-    return str(value)
 
 
 def _claim(example: c.Counterexample, unifiers: tuple[object, ...]) -> str:
@@ -104,7 +98,7 @@ class _Reader:
     def tagged(self, value: Any, place: Place, what: str, tag: str, kinds: Any) -> Any:
         if tag not in expect(value, dict, place, what):
             raise place.error(f"{what} lacks the key '{tag}'")
-        return self.record(kinds[_choice(value[tag], kinds, place, tag)], value, place, what, tag)
+        return self.record(kinds[choice(value[tag], kinds, place, tag)], value, place, what, tag)
 
     def derivation(self, value: Any, place: Place) -> c.Derivation:
         return self.each(

@@ -39,11 +39,15 @@ class Source(NamedTuple):
     notes: tuple[str, ...]
 
 
+def place_of_file(path: str) -> Place:
+    return Place("<stdin>" if path == "-" else path)
+
+
 @contextmanager
 def open_source(path: Path) -> Iterator[Source]:
     """Open a file, or standard input for `-`, to be read line by line."""
     path = os.fspath(path)
-    place = Place("<stdin>" if path == "-" else path)
+    place = place_of_file(path)
     with ExitStack() as stack:
         try:
             if path == "-" and sys.stdin is None:

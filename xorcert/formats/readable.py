@@ -1,7 +1,7 @@
 """Problems and answers as people read them."""
 
 from collections.abc import Iterable, Sequence
-from itertools import groupby
+from itertools import groupby, islice
 
 from xorcert import certificates as c
 from xorcert.formats.messages import plural
@@ -14,6 +14,17 @@ from xorcert.terms import Atom, Term, atoms_in
 # People need sharing long before programs do.
 HUGE = 500
 NAMES_SHOWN = 40
+BRIEF = 400
+
+
+def brief(value: object) -> str:
+    text = str(value)
+    return text[:BRIEF] + "..." * (len(text) > BRIEF)
+
+
+def brief_unifier(sigma: Substitution) -> str:
+    bindings = islice(sigma.items(), BRIEF)
+    return f"{{{brief(', '.join(f'{written(x)} -> {term}' for x, term in bindings))}}}"
 
 
 def printer_for(terms: Iterable[Term]) -> Printer:

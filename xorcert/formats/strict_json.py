@@ -120,6 +120,13 @@ def expect(value: Any, wanted: type, place: Place, what: str) -> Any:
     return value
 
 
+def choice(value: Any, known: Collection[str], place: Place, what: str) -> str:
+    """Return `value` if it is one of the `known` strings."""
+    if expect(value, str, place, f"a {what}") not in known:
+        raise place.error(f"unknown {what} {quoted(value)}; {suggestion(value, known)}")
+    return str(value)
+
+
 def fields(
     value: Any, place: Place, what: str, required: Collection[str], optional: Collection[str] = ()
 ) -> dict[str, Any]:

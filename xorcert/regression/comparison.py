@@ -8,14 +8,12 @@ from xorcert.auditing.verdict import CORRECT, UNDECIDED, Audit, audit_within
 from xorcert.errors import Undecided
 from xorcert.formats.answer import Answer
 from xorcert.formats.messages import plural
-from xorcert.formats.names import written
-from xorcert.formats.readable import contradiction_lines
+from xorcert.formats.readable import brief, brief_unifier, contradiction_lines
 from xorcert.limits import Budget
 from xorcert.regression.expectations import ExpectedAudit, ExpectedSolution
 from xorcert.substitutions import Substitution
 
 SHOWN = 5  # unifiers or findings
-WIDTH = 400
 
 
 def solution_differences(
@@ -55,8 +53,11 @@ def _set_differences(
         member = Profile(sigma, problem, budget)
         if all(member.matcher(each) is None for each in ours):
             cover = covering_member(ours, member)
-            general = _shown(cover[1]) if cover else "another"
-            return [heading, f"unifier {number}, {_shown(sigma)}, is less general than {general}"]
+            general = brief_unifier(cover[1]) if cover else "another"
+            return [
+                heading,
+                f"unifier {number}, {brief_unifier(sigma)}, is less general than {general}",
+            ]
     return []
 
 
@@ -88,18 +89,11 @@ def _finding_lines(audit: Audit) -> list[str]:
 
 def _found_lines(found: c.Certificate) -> list[str]:
     if not found.unifiers:
-        return ["found: no unifier", *map(_cut, contradiction_lines(found))]
-    return [f"found: {_shown(sigma)}" for sigma in found.unifiers[:SHOWN]] + _more(found.unifiers)
+        return ["found: no unifier", *map(brief, contradiction_lines(found))]
+    return [f"found: {brief_unifier(sigma)}" for sigma in found.unifiers[:SHOWN]] + _more(
+        found.unifiers
+    )
 
 
 def _more(items: Sequence[object]) -> list[str]:
     return [f"... and {len(items) - SHOWN:,} more"] * (len(items) > SHOWN)
-
-
-def _shown(sigma: Substitution) -> str:
-    bindings = list(sigma.items())[:WIDTH]
-    return f"{{{_cut(', '.join(f'{written(x)} -> {term}' for x, term in bindings))}}}"
-
-
-def _cut(text: str) -> str:
-    return text[:WIDTH] + "..." * (len(text) > WIDTH)

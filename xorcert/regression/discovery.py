@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from xorcert.errors import InputError
 from xorcert.formats.documents import MAUDE, SUFFIXES, Document, documents, entries
+from xorcert.formats.files import place_of_file
 from xorcert.formats.messages import Place
 from xorcert.regression.results import ERROR, CaseResult, result_at, unreadable
 
@@ -65,7 +66,7 @@ def _in_folder(root: str, leave_out: Callable[[str], None]) -> Iterator[Found]:
 
 
 def _in_file(path: str) -> Iterator[Found]:
-    place = Place("<stdin>" if path == "-" else path)
+    place = place_of_file(path)
     try:
         for document in documents(path):
             if document.format == MAUDE:

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 from xorcert.auditing.verdict import CORRECT, WRONG
 from xorcert.certificates import NOT_UNIFIABLE, THEOREMS, UNIFIABLE
 from xorcert.errors import InputError
-from xorcert.formats.messages import Place, quoted, suggestion
+from xorcert.formats.messages import Place, quoted
 from xorcert.formats.names import Scope, canonical, looks_like_variable
-from xorcert.formats.strict_json import expect, fields
+from xorcert.formats.strict_json import choice, expect, fields
 from xorcert.formats.trees import declare_leaves, read_term
 from xorcert.problems import Problem
 from xorcert.substitutions import Substitution
@@ -62,11 +62,9 @@ def _require_keys(
 
 
 def _choice(value: Any, known: Collection[str], place: Place, what: str) -> str:
-    if expect(value, str, place, f"a {what}") == "undecided":
+    if value == "undecided":
         raise place.error("'undecided' cannot be expected: it is no answer")
-    if value not in known:
-        raise place.error(f"unknown {what} {quoted(value)}; {suggestion(value, known)}")
-    return str(value)
+    return choice(value, known, place, what)
 
 
 def _unifiers(members: list[Any], problem: Problem, place: Place) -> tuple[Substitution, ...]:
