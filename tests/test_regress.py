@@ -230,3 +230,12 @@ def test_a_run_of_nothing_is_refused():
         regress([])
     with pytest.raises(InputError, match="at least 1"):
         regress(ROOT / "examples", jobs=0)
+
+
+def test_a_later_run_reads_a_loaded_maude_file_again(tmp_path):
+    module = """fmod X is sort M . ops a z : -> M . op _*_ : M M -> M [assoc comm] . vars X Y : M .
+        eq X * X = z [variant] . eq X * X * Y = Y [variant] . eq X * z = X [variant] . endfm"""
+    (source := tmp_path / "case.maude").write_text("load theory.maude\nvariant unify X =? a .\n")
+    for theory, errors in ((module, 0), (module.replace("ops a z", "ops b z"), 1)):
+        (tmp_path / "theory.maude").write_text(theory)
+        assert regress(source).errors == errors

@@ -1,7 +1,7 @@
 """Judging cases. This is what runs on a worker."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -10,7 +10,7 @@ from xorcert.auditing.verdict import audit_within
 from xorcert.errors import InputError, Rejected, Undecided
 from xorcert.formats.answer import answer_from_json
 from xorcert.formats.certificate import certificate_from_json, is_certificate
-from xorcert.formats.documents import JSON, MAUDE, Entry, entries, json_entry
+from xorcert.formats.documents import JSON, Document, Entry, entries, json_entry
 from xorcert.formats.messages import Place
 from xorcert.limits import Budget
 from xorcert.regression.comparison import audit_differences, solution_differences
@@ -29,8 +29,12 @@ from xorcert.solving import check_within, solve_within
 
 PATIENCE = 0.5  # seconds
 
-# The commands of one Maude file come one after another, and need not each read it again.
-_maude_entries = lru_cache(maxsize=1)(entries)
+Reader = Callable[[Document], list[Entry | InputError]]
+
+
+def new_reader() -> Reader:
+    """Read a Maude file once for all its commands. The files it loads may change between runs."""
+    return lru_cache(maxsize=1)(entries)
 
 
 def judge_chunk(
@@ -40,15 +44,16 @@ def judge_chunk(
     if version != xorcert.__version__:
         raise RuntimeError(f"the worker has xorcert {xorcert.__version__}, not {version}")
     results = []
+    read = new_reader()
     deadline = time.monotonic() + PATIENCE
     for task in tasks:
-        results.append(judge(task, Budget(timeout, max_cases)))
+        results.append(judge(task, Budget(timeout, max_cases), read))
         if time.monotonic() > deadline:
             break
     return results
 
 
-def judge(task: Task, budget: Budget) -> CaseResult:
+def judge(task: Task, budget: Budget, read: Reader) -> CaseResult:
     start = time.monotonic()
     place, document = task.place, task.document
     name = None
@@ -61,7 +66,7 @@ def judge(task: Task, budget: Budget) -> CaseResult:
             _reprove(value, place, budget)
             differences = []
         else:
-            entry = _entry(task, value)
+            entry = _entry(task, value, read)
             name = entry.problem.name
             notes += entry.notes
             differences = _differences(entry, budget, notes)
@@ -92,13 +97,13 @@ def _reprove(value: Any, place: Place, budget: Budget) -> None:
     check_within(certificate, budget)
 
 
-def _entry(task: Task, value: Any) -> Entry:
+def _entry(task: Task, value: Any, read: Reader) -> Entry:
     document = task.document
     if document.format == JSON:
         if isinstance(value, dict) and "unifiers" in value and "equations" not in value:
             raise task.place.error("this is an answer; a case is a problem with it under 'answer'")
         return json_entry(value, document)
-    entry = (_maude_entries if document.format == MAUDE else entries)(document)[task.entry]
+    entry = read(document)[task.entry]
     if isinstance(entry, InputError):
         raise entry
     return entry

@@ -12,7 +12,7 @@ from xorcert.formats.files import Path
 from xorcert.limits import MAX_CASES, Budget
 from xorcert.regression.discovery import Task, find
 from xorcert.regression.dispatch import dispatch
-from xorcert.regression.judging import judge, judge_chunk
+from xorcert.regression.judging import judge, judge_chunk, new_reader
 from xorcert.regression.results import ERROR, FAILED, PASSED, UNDECIDED, CaseResult, Regression
 from xorcert.regression.workers import Workers
 
@@ -45,8 +45,9 @@ def regress(
     not_passed = []
     with Workers(executor, jobs or os.cpu_count() or 1) as workers:
         if executor is None and jobs is None:
+            read = new_reader()
             results: Iterable[CaseResult] = (
-                judge(case, Budget(timeout, max_cases)) if isinstance(case, Task) else case
+                judge(case, Budget(timeout, max_cases), read) if isinstance(case, Task) else case
                 for case in found
             )
         else:
