@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from xorcert.certificates import Certificate
 from xorcert.errors import InputError, Place, Rejected
-from xorcert.formats.entries import Entry
-from xorcert.formats.files import Path, read_text, text_source, write_text
 from xorcert.formats.problem import problem_from_json
+from xorcert.languages.entries import Entry
 from xorcert.limits import MAX_CASES, Budget
 from xorcert.loading.documents import entries, read_entries, split
 from xorcert.loading.theories import given_language
@@ -24,6 +23,7 @@ from xorcert.solving import (
     require_problem,
     solve_within,
 )
+from xorcert.storage.files import Path, read_text, text_source, write_text
 from xorcert.substitutions import Substitution
 from xorcert.syntax import parser, strict_json
 from xorcert.syntax.names import Scope, canonical, declared_scope

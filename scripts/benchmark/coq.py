@@ -12,7 +12,7 @@ from scripts.benchmark import families
 from scripts.benchmark.__main__ import ratio, table
 from scripts.benchmark.search_families import equations
 from scripts.benchmark.timing import Run, run
-from xorcert.export.coq import to_coq
+from xorcert.export.coq.document import to_coq
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 LIMIT = 600

@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 import pytest
 import xmlschema
 
-from tests.maude.sources import module, unify
+from tests.languages.maude.sources import module, unify
 
 CASES = [
     {"name": "same", "equations": ["X = a"]},

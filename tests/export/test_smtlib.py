@@ -9,7 +9,7 @@ import pytest
 import xorcert
 from tests.forgery import clash, instance, read, substitution, written
 from tests.unify.test_theorems import planted
-from xorcert.export.smtlib import to_smtlib
+from xorcert.export.smtlib.unification import to_smtlib
 
 CERTIFICATES = sorted((Path(__file__).parents[2] / "proofs").rglob("*.json"))
 

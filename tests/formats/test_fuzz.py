@@ -13,8 +13,8 @@ from tests.checker.test_mutations import slots
 from tests.forgery import read
 from xorcert import InputError
 from xorcert.errors import Place
-from xorcert.formats.dimacs import problem_from_dimacs
 from xorcert.formats.theory import KEYS as THEORY_KEYS
+from xorcert.languages.dimacs.reader import problem_from_dimacs
 from xorcert.syntax import strict_json
 
 CORPUS = sorted((Path(__file__).parents[2] / "proofs" / "corpus").glob("*.json"))

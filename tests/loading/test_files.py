@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from xorcert.formats import files
+from xorcert.storage import files
 
 EQUATIONS = ["Clé + é = b", "Y = h(Clé)"]
 PROBLEMS = {

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.maude.sources import NILPOTENCE, module
+from tests.languages.maude.sources import NILPOTENCE, module
 
 RULE = {"rules": ["d(e(M)) -> M"]}
 SESSION = Path(__file__).parents[2] / "examples" / "maude" / "session.maude"

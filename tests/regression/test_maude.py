@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import xorcert
-from tests.maude.sources import module, reply, unify
+from tests.languages.maude.sources import module, reply, unify
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ from xorcert.challenge.hunting import Failure
 from xorcert.challenge.subjects import posed
 from xorcert.errors import Place
 from xorcert.formats.certificate import certificate_text
-from xorcert.formats.files import write_text
+from xorcert.storage.files import write_text
 
 
 def make_folder(folder: str) -> None:

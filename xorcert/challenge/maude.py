@@ -10,7 +10,7 @@ from xorcert.challenge.editing import arities, replaced, written_atoms
 from xorcert.challenge.running import run
 from xorcert.challenge.subjects import Reply, Subject, unreadable
 from xorcert.errors import InputError, Place
-from xorcert.maude.output import Binding, printed, replies
+from xorcert.languages.maude.answers.output import Binding, printed, replies
 from xorcert.problems import Problem
 from xorcert.reports.results import unifiers_to_json
 from xorcert.signatures import Signature

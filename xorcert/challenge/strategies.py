@@ -6,9 +6,9 @@ from typing import Any
 from hypothesis import strategies as st
 
 from xorcert.challenge.generating import MAX_LEVEL, aims, draw
-from xorcert.formats.files import Path
 from xorcert.loading.theories import given_language
 from xorcert.problems import Problem
+from xorcert.storage.files import Path
 from xorcert.theories import Theory
 
 

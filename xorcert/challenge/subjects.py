@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 from xorcert.answers import Answer
 from xorcert.challenge.running import UNREADABLE, NoAnswer, last_words, run
 from xorcert.errors import InputError, Place
-from xorcert.formats.files import read_text
 from xorcert.formats.problem import problem_to_json
 from xorcert.loading.answers import is_json, read_answer
 from xorcert.messages import quoted
 from xorcert.problems import Problem
+from xorcert.storage.files import read_text
 from xorcert.theories import BIT
 
 

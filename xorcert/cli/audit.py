@@ -12,13 +12,13 @@ from xorcert.cli import console, options
 from xorcert.cli.batch import Batch, Outcome, guarded
 from xorcert.cli.outcomes import claim_lines, report_notes, require_no_notes
 from xorcert.errors import InputError, Undecided
-from xorcert.formats.files import place_of_file
 from xorcert.limits import Budget
 from xorcert.loading.answers import read_answer
 from xorcert.loading.documents import Document, entries
 from xorcert.loading.pairs import Pair, read_pairs
 from xorcert.reports import readable
 from xorcert.reports.results import audit_to_json
+from xorcert.storage.files import place_of_file
 from xorcert.syntax.language import Language
 
 CODES = {CORRECT: console.OK, WRONG: console.REFUTED, UNDECIDED: console.UNDECIDED}

@@ -11,10 +11,10 @@ import click
 from xorcert.cli import console
 from xorcert.cli.outcomes import FAILURES, report_failure
 from xorcert.errors import InputError, Place, Rejected, Undecided
-from xorcert.formats.files import place_of_file
 from xorcert.limits import Budget
 from xorcert.loading.documents import Document, documents
 from xorcert.messages import plural, printable
+from xorcert.storage.files import place_of_file
 from xorcert.syntax.language import Language
 
 T = TypeVar("T")

@@ -10,7 +10,6 @@ from xorcert.cli import console, options
 from xorcert.cli.outcomes import claim_lines, report_failure, report_notes, require_no_notes
 from xorcert.errors import Rejected, Undecided
 from xorcert.formats.certificate import declarations
-from xorcert.formats.files import place_of_file
 from xorcert.formats.problem import problem_to_json
 from xorcert.limits import Budget
 from xorcert.loading.documents import read_entries
@@ -21,6 +20,7 @@ from xorcert.reports.results import notes_to_json, unifiers_to_json
 from xorcert.solving import Report, check_within
 from xorcert.spelling import written
 from xorcert.steps.theories import IllSorted
+from xorcert.storage.files import place_of_file
 from xorcert.syntax.language import PLAIN, Language
 
 

@@ -8,11 +8,11 @@ from xorcert.api import read_certificate
 from xorcert.certificates import Certificate
 from xorcert.cli import console, options
 from xorcert.errors import Place
-from xorcert.formats.files import write_text
 from xorcert.limits import Budget
 from xorcert.programs import ProgramCertificate
 from xorcert.querying import check_program
 from xorcert.solving import check_within
+from xorcert.storage.files import write_text
 
 
 @click.command(short_help="Write a certificate's evidence for another prover, or as a page.")
@@ -62,14 +62,14 @@ def _translate(certificate: Certificate | ProgramCertificate, target: str, budge
         check_within(certificate, budget)
     budget.activity = "exporting"
     if target == "coq":
-        from xorcert.export.coq import to_coq
+        from xorcert.export.coq.document import to_coq
 
         return to_coq(certificate)
     if isinstance(certificate, ProgramCertificate):
-        from xorcert.export.smtlib_programs import program_to_smtlib
+        from xorcert.export.smtlib.programs import program_to_smtlib
 
         return program_to_smtlib(certificate)
-    from xorcert.export.smtlib import to_smtlib
+    from xorcert.export.smtlib.unification import to_smtlib
 
     return to_smtlib(certificate)
 

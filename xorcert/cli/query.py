@@ -8,7 +8,6 @@ from xorcert.api import save_certificate
 from xorcert.cli import console, options
 from xorcert.cli.outcomes import claim_lines, report_failure, report_notes, require_no_notes
 from xorcert.errors import Undecided
-from xorcert.formats.files import place_of_file
 from xorcert.formats.program_certificate import program_certificate_to_json
 from xorcert.limits import Budget
 from xorcert.loading.programs import read_program
@@ -17,6 +16,7 @@ from xorcert.programs import DERIVABLE, ProgramCertificate
 from xorcert.querying import MAX_CLAUSES, TIMEOUT, Verdict, check_program, query_within
 from xorcert.reports import programs as show
 from xorcert.reports.results import notes_to_json
+from xorcert.storage.files import place_of_file
 from xorcert.syntax.language import Language
 
 

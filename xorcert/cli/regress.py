@@ -15,10 +15,10 @@ import click
 from xorcert.cli import console, options
 from xorcert.cli.outcomes import report_notes
 from xorcert.errors import Place
-from xorcert.formats.files import write_text
 from xorcert.messages import plural, printable
 from xorcert.regression import results as r
 from xorcert.regression.discovery import Reading, is_case_file
+from xorcert.storage.files import write_text
 from xorcert.syntax.language import Language
 
 if TYPE_CHECKING:

@@ -10,13 +10,13 @@ from xorcert.cli import console, options
 from xorcert.cli.batch import Batch, Outcome, guarded
 from xorcert.cli.outcomes import claim_lines, report_failure, report_notes, require_no_notes
 from xorcert.errors import Place, Undecided
-from xorcert.formats.entries import Entry
-from xorcert.formats.files import tidy
 from xorcert.formats.problem import problem_from_lines
+from xorcert.languages.entries import Entry
 from xorcert.limits import Budget
 from xorcert.loading.documents import entries
 from xorcert.reports.results import solution_to_json, undecided_to_json
 from xorcert.solving import Solution, solve_within, unifiers_within
+from xorcert.storage.files import tidy
 from xorcert.syntax.language import Language
 
 

@@ -1,1 +1,1 @@
-"""A reader or writer for each file format."""
+"""xorcert's own files: problems, theories, answers and certificates."""

@@ -7,12 +7,12 @@ from typing import Any
 from xorcert.answers import Answer
 from xorcert.certificates import status_of
 from xorcert.errors import InputError, Place
-from xorcert.formats.files import lines_of
 from xorcert.formats.problem import LITERAL, declaration, without_comment
 from xorcert.limits import Budget
 from xorcert.messages import quoted
 from xorcert.problems import Problem, atoms_of, role
 from xorcert.spelling import SORTED, lazy_pattern, stray
+from xorcert.storage.files import lines_of
 from xorcert.substitutions import Substitution
 from xorcert.syntax.language import answer_scope
 from xorcert.syntax.names import Scope

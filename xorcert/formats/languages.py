@@ -19,7 +19,7 @@ _recent: dict[tuple[str, Language, bool], Language] = {}
 
 def language_from_json(value: Any, place: Place) -> Language:
     if value == TAMARIN:
-        from xorcert.formats.builtins import tamarin_language
+        from xorcert.languages.tamarin.builtins import tamarin_language
 
         return tamarin_language()
     if isinstance(value, str):

@@ -33,7 +33,7 @@ def read_answer(value: Any, problem: Problem, place: Place, budget: Budget | Non
     if is_json(value):
         return answer_from_json(strict_json.loads(value, place, budget), problem, place, budget)
     if is_maude_output(value):
-        from xorcert.maude import answer_from_maude
+        from xorcert.languages.maude import answer_from_maude
 
         return answer_from_maude(value, problem, place.file)
     return answer_from_text(value, problem, place, budget)

@@ -7,11 +7,11 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 from xorcert.errors import InputError, Place
-from xorcert.formats import files
-from xorcert.formats.entries import Entry
-from xorcert.formats.files import Path, Source, lines_of, open_source
 from xorcert.formats.problem import problem_from_json, problem_from_lines
+from xorcert.languages.entries import Entry
 from xorcert.limits import Budget
+from xorcert.storage import files
+from xorcert.storage.files import Path, Source, lines_of, open_source
 from xorcert.syntax import strict_json
 from xorcert.syntax.language import PLAIN, Language
 
@@ -162,13 +162,13 @@ def entries(document: Document, budget: Budget | None = None) -> list[Entry | In
         if form == REFUSED:
             raise place.error(text)
         if form == MAUDE:
-            from xorcert.maude import maude_entries
+            from xorcert.languages.maude import maude_entries
 
             require_plain(document)
             found = maude_entries(text, place.file, budget)
             return [e.noting(notes) if isinstance(e, Entry) else e for e in found]
         if form == DIMACS:
-            from xorcert.formats.dimacs import problem_from_dimacs
+            from xorcert.languages.dimacs.reader import problem_from_dimacs
 
             read = problem_from_dimacs(text, place.file, language, budget)
             return [Entry(place, read, read.notes).noting(notes)]

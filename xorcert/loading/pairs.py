@@ -5,12 +5,12 @@ from itertools import chain
 
 from xorcert.answers import Answer
 from xorcert.errors import InputError, Place
-from xorcert.formats.entries import Entry
-from xorcert.formats.files import Path, read_text
+from xorcert.languages.entries import Entry
 from xorcert.limits import Budget
 from xorcert.loading.answers import is_maude_output, read_answer
 from xorcert.loading.documents import MAUDE, documents, entries, require_plain
 from xorcert.messages import plural
+from xorcert.storage.files import Path, read_text
 from xorcert.syntax.language import PLAIN, Language
 
 Pair = tuple[Entry, Answer]
@@ -24,7 +24,7 @@ def read_pairs(
     first = next(parts)
     name, text = read_text(answers, budget)
     if first.format == MAUDE and is_maude_output(text):
-        from xorcert.maude import maude_pairs
+        from xorcert.languages.maude import maude_pairs
 
         require_plain(first)
         for pair in maude_pairs(first.text, first.place.file, text, name, budget):

@@ -5,12 +5,18 @@ import re
 from collections.abc import Iterator
 
 from xorcert.errors import InputError, Place
-from xorcert.formats import prolog
-from xorcert.formats.clauses import Draft, Read, finished
-from xorcert.formats.files import Path, open_source, suffix_of
-from xorcert.formats.slips import name_notes, term_notes
 from xorcert.formats.theory import at
-from xorcert.formats.tptp import CONJECTURES, NEGATED, Annotated, Include, is_tptp, read_tptp
+from xorcert.languages.horn.clauses import Draft, Read, finished
+from xorcert.languages.horn.slips import name_notes, term_notes
+from xorcert.languages.prolog import reader as prolog
+from xorcert.languages.tptp.formulas import (
+    CONJECTURES,
+    NEGATED,
+    Annotated,
+    Include,
+    is_tptp,
+    read_tptp,
+)
 from xorcert.limits import Budget
 from xorcert.messages import quoted, suggestion
 from xorcert.programs import (
@@ -22,6 +28,7 @@ from xorcert.programs import (
     Program,
     arguments_of,
 )
+from xorcert.storage.files import Path, open_source, suffix_of
 from xorcert.syntax.language import Language
 from xorcert.terms import atoms_in
 
@@ -104,8 +111,8 @@ def _from_prolog(
 def _from_tptp(
     text: str, place: Place, goal: str | None, language: Language, budget: Budget
 ) -> Program:
-    from xorcert.formats.axioms import under, with_equations, xor_reading
-    from xorcert.formats.clausal import horn_clauses
+    from xorcert.languages.tptp.axioms import under, with_equations, xor_reading
+    from xorcert.languages.tptp.clausal import horn_clauses
 
     notes: list[str] = []
     formulas = list(_Includes(place.file, notes, budget).formulas(text, place, ()))

@@ -6,8 +6,8 @@ from itertools import chain
 from typing import Any, BinaryIO, NamedTuple
 
 from xorcert.errors import InputError, Place
-from xorcert.formats import files
 from xorcert.spelling import lazy_pattern
+from xorcert.storage import files
 from xorcert.syntax import strict_json
 
 # A line like this may be the first of plain text, DIMACS, Maude's source or a Tamarin model.

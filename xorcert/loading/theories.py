@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from xorcert.errors import Place
-from xorcert.formats.files import Path, open_source
 from xorcert.limits import Budget
 from xorcert.loading.documents import JSON, MAUDE, sniff
+from xorcert.storage.files import Path, open_source
 from xorcert.syntax import strict_json
 from xorcert.syntax.language import PLAIN, Language
 from xorcert.theories import Theory
@@ -56,12 +56,12 @@ def _from_file(path: str, budget: Budget | None) -> Language:
             value, place = value["theory"], place.inside("theory")
         found = language_from_json(value, place)
     elif form == MAUDE:
-        from xorcert.maude import maude_theory
+        from xorcert.languages.maude import maude_theory
 
         theory, notes, refused = maude_theory(text, source.name, budget)
         found = Language(theory, None, tuple(refused.items()), tuple(notes))
     else:
-        from xorcert.formats.spthy import language_from_spthy
+        from xorcert.languages.tamarin.model import language_from_spthy
 
         found = language_from_spthy(text, source.name, budget)
     return found._replace(notes=source.notes + found.notes)

@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 from xorcert.answers import Answer
 from xorcert.errors import InputError, Place, Undecided
-from xorcert.formats.entries import Entry
-from xorcert.formats.files import place_of_file, read_text, suffix_of
+from xorcert.languages.entries import Entry
 from xorcert.limits import Budget
 from xorcert.loading.documents import MAUDE, SUFFIXES, TEXT, Document, documents, entries
 from xorcert.loading.pairs import Pair, read_pairs
@@ -17,6 +16,7 @@ from xorcert.messages import quoted
 from xorcert.problems import atoms_of
 from xorcert.regression import programs
 from xorcert.regression.results import ERROR, UNDECIDED, CaseResult, result_at, unreadable
+from xorcert.storage.files import place_of_file, read_text, suffix_of
 from xorcert.syntax.language import PLAIN, Language
 from xorcert.terms import Atom, atoms_in
 

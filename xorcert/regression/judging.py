@@ -8,7 +8,7 @@ from xorcert.answers import Answer
 from xorcert.auditing.verdict import audit_within
 from xorcert.errors import InputError, Place, Rejected, Undecided
 from xorcert.formats.certificate import any_certificate_from_json, is_certificate
-from xorcert.formats.entries import Entry
+from xorcert.languages.entries import Entry
 from xorcert.limits import Budget
 from xorcert.loading.answers import read_answer
 from xorcert.loading.documents import JSON, Document, entries, json_entry

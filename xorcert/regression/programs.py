@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 from xorcert.errors import Place
-from xorcert.formats.files import open_source
 from xorcert.limits import Budget
 from xorcert.programs import Program, arguments_of, literals_of
 from xorcert.querying import TIMEOUT, query_within
+from xorcert.storage.files import open_source
 from xorcert.syntax.language import Language
 from xorcert.terms import Atom, atoms_in
 

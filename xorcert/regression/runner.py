@@ -8,7 +8,6 @@ from functools import partial
 from typing import Any
 
 from xorcert.errors import InputError
-from xorcert.formats.files import Path
 from xorcert.limits import MAX_CASES, Budget
 from xorcert.loading.theories import given_language
 from xorcert.regression.discovery import Reading, Task, find
@@ -16,6 +15,7 @@ from xorcert.regression.dispatch import dispatch
 from xorcert.regression.judging import judge, judge_chunk
 from xorcert.regression.results import ERROR, FAILED, PASSED, UNDECIDED, CaseResult, Regression
 from xorcert.regression.workers import Workers
+from xorcert.storage.files import Path
 from xorcert.version import __version__
 
 __all__ = ["CaseResult", "Regression", "regress"]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple, Protocol
 
 from xorcert.errors import InputError
 from xorcert.messages import quoted
@@ -11,15 +11,18 @@ from xorcert.problems import Problem, notation_of
 from xorcert.syntax.names import ANSWER, Scope, looks_like_variable
 from xorcert.theories import FREE, Theory
 
-if TYPE_CHECKING:
-    from xorcert.syntax.tamarin import Signature
+
+class Notation(Protocol):
+    """Another tool's way to write terms."""
+
+    def scope(self, theory: Theory) -> Scope: ...
 
 
 class Language(NamedTuple):
     """`refused` holds the symbols of a model that the theory lacks, each with the reason."""
 
     theory: Theory = FREE
-    tamarin: Signature | None = None
+    tamarin: Notation | None = None
     refused: tuple[tuple[str, str], ...] = ()
     notes: tuple[str, ...] = ()
 

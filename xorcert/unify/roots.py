@@ -21,13 +21,13 @@ from xorcert.terms import (
     variable_term,
 )
 from xorcert.theories import TOP, sorted_variable
-from xorcert.unify.branch import Branch
+from xorcert.unify.cases.branch import Branch
+from xorcert.unify.cases.leaf import Leaf, build_leaf
+from xorcert.unify.cases.shortcuts import Shortcuts
+from xorcert.unify.cases.space import Space
+from xorcert.unify.cases.splits import Solved
+from xorcert.unify.cases.tree import Explored, explore
 from xorcert.unify.elimination import Log, eliminate, solved_form
-from xorcert.unify.leaf import Leaf, build_leaf
-from xorcert.unify.shortcuts import Shortcuts
-from xorcert.unify.space import Space
-from xorcert.unify.splits import Solved
-from xorcert.unify.tree import Explored, explore
 from xorcert.unify.unifications import fresh_names
 
 _name = attrgetter("name")
@@ -114,7 +114,8 @@ class Root:
     def explore(self, first: bool = False) -> Explored:
         if explored := explore(self.branch(), self.budget, first):
             return explored
-        from xorcert.unify import learning, parts  # most problems need neither
+        from xorcert.unify.learning import parts  # most problems need neither
+        from xorcert.unify.learning import search as learning
 
         decide = partial(first_unifier, budget=self.budget, proving=self.proving)
         if (refutation := parts.refute_part(self.problem, decide)) is not None:

@@ -7,9 +7,9 @@ from xorcert.limits import Budget
 from xorcert.problems import Problem
 from xorcert.substitutions import Substitution, compose, image
 from xorcert.terms import Atom, variables_in
-from xorcert.unify.branch import Branch
+from xorcert.unify.cases.branch import Branch
+from xorcert.unify.cases.leaf import Leaf
 from xorcert.unify.generality import most_general
-from xorcert.unify.leaf import Leaf
 from xorcert.unify.roots import Root
 from xorcert.unify.roots import first_unifier as first_unifier
 from xorcert.unify.unifications import Cover, Unification

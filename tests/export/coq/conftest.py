@@ -1,0 +1,3 @@
+from tests.export.coq.harness import accept, compiled, coqc, reject, run
+
+__all__ = ["accept", "compiled", "coqc", "reject", "run"]

@@ -1,0 +1,1 @@
+"""What the readers of Prolog and of TPTP share."""

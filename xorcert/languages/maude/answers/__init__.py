@@ -1,0 +1,1 @@
+"""What Maude printed, as answers to audit."""

@@ -1,0 +1,1 @@
+"""A module with its imports, and the syntax that it gives to terms."""

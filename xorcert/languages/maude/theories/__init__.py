@@ -1,0 +1,1 @@
+"""From a module's equations and sorts to a theory."""

@@ -1,0 +1,1 @@
+"""Horn clauses in Prolog's syntax."""

@@ -1,0 +1,1 @@
+"""Tamarin's notation for terms, and the theory of a model."""

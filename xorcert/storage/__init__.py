@@ -1,0 +1,1 @@
+"""The handling of bytes: reading, unpacking, decoding and writing files."""

@@ -1,0 +1,1 @@
+"""The case analysis on applications: branches, splits and leaves."""

@@ -1,0 +1,1 @@
+"""The search for hard problems, which learns lemmas from closed branches."""
