@@ -34,7 +34,8 @@ from xorcert.terms import Atom, Term
 
 
 def test_the_theory_assumes_nothing(run):
-    sources = sorted((PROOFS / "coq").glob("*.v"))
+    sources = sorted((PROOFS / "coq").rglob("*.v"))
+    assert len({path.stem for path in sources}) == len(sources)  # modules are found by name
     theorems = [
         f"@{path.stem}.{name}"
         for path in sources

@@ -84,10 +84,16 @@ def imports(name: str, origin: str = "Xorcert") -> list[str]:
 
 
 def theory_file(name: str) -> Path:
-    """Find a file of the theory: beside this module in a wheel, under proofs/ in a checkout."""
+    return _theory_files()[name]
+
+
+@cache
+def _theory_files() -> dict[str, Path]:
+    """Find the theory: beside this module in a wheel, under proofs/ in a checkout."""
     here = Path(__file__).resolve().parent
     packaged = here / "library"
-    return (packaged if packaged.is_dir() else here.parents[2] / "proofs" / "coq") / f"{name}.v"
+    root = packaged if packaged.is_dir() else here.parents[2] / "proofs" / "coq"
+    return {path.stem: path for path in root.glob("*/*.v")}
 
 
 @cache
