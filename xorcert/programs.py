@@ -3,7 +3,15 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from xorcert.spelling import written
+from xorcert.invariants import Invariant
+from xorcert.literals import DIF as DIF
+from xorcert.literals import EQUALS as EQUALS
+from xorcert.literals import Clause as Clause
+from xorcert.literals import Literal as Literal
+from xorcert.literals import Signature as Signature
+from xorcert.literals import arguments_of as arguments_of
+from xorcert.literals import spelt as spelt
+from xorcert.literals import variables_of as variables_of
 from xorcert.substitutions import Substitution
 from xorcert.terms import Atom, Term, variable_term, variables_in
 from xorcert.theories import FREE, Rule, Theory
@@ -11,42 +19,8 @@ from xorcert.theories import FREE, Rule, Theory
 DERIVABLE, NOT_DERIVABLE = "derivable", "not-derivable"
 CLAIMS = {DERIVABLE: "derivable", NOT_DERIVABLE: "not_derivable"}
 
-# `s = t` is a literal of this predicate, whose one clause is `REFLEXIVITY`.
-EQUALS = "="
-
-# A name with its number of arguments. Predicates and symbols do not share their names.
-Signature = tuple[str, int]
-
-
-class Literal(NamedTuple):
-    predicate: str
-    args: tuple[Term, ...] = ()
-
-    @property
-    def signature(self) -> Signature:
-        return self.predicate, len(self.args)
-
-    def __str__(self) -> str:
-        return spelt(self.predicate, list(map(str, self.args)))
-
-
-def spelt(name: str, args: Sequence[str]) -> str:
-    """Write a predicate or symbol with the text of its arguments."""
-    if name == EQUALS and len(args) == 2:
-        return " = ".join(args)
-    if name == "true" and not args:  # not Prolog's, which is the empty conjunction
-        return "`true`"
-    return written(name) + f"({', '.join(args)})" * bool(args)
-
-
-class Clause(NamedTuple):
-    """`head :- body`. `line` and `label` say where it was read, and have no part in its meaning."""
-
-    head: Literal
-    body: tuple[Literal, ...] = ()
-    line: int = 0
-    label: str = ""
-
+# The head of a fact that marks a program from which a reader has left something out.
+INCOMPLETE = Literal("$incomplete")
 
 REFLEXIVITY = Clause(Literal(EQUALS, (variable_term("X"),) * 2), label="equality")
 
@@ -61,7 +35,10 @@ class Program(NamedTuple):
 
 
 class ProofStep(NamedTuple):
-    """Under `substitution`, the clause's head is `fact` and its body is the facts of `premises`."""
+    """Under `substitution`, the clause's head is `fact` and its body is the facts of `premises`.
+
+    A goal on `dif` has no premise.
+    """
 
     fact: Literal
     clause: int
@@ -93,13 +70,13 @@ class Model(NamedTuple):
 
 
 class ProgramCertificate(NamedTuple):
-    """A program, with a proof of its query or a countermodel.
+    """A program, with a proof of its query, a countermodel or an invariant.
 
     It means nothing until `check` has proved it.
     """
 
     program: Program
-    evidence: Proof | Model
+    evidence: Proof | Model | Invariant
 
     @property
     def status(self) -> str:
@@ -112,14 +89,6 @@ def literals_of(program: Program) -> Iterator[Literal]:
         yield clause.head
         yield from clause.body
     yield from program.query
-
-
-def arguments_of(literals: Iterable[Literal]) -> list[Term]:
-    return [term for literal in literals for term in literal.args]
-
-
-def variables_of(literals: Iterable[Literal]) -> list[str]:
-    return variables_in(arguments_of(literals))
 
 
 def equations_of(theory: Theory) -> tuple[Rule, ...]:
