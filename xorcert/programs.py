@@ -1,6 +1,6 @@
 """Horn programs and their certificates as plain data. docs/programs.md gives the meaning."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from xorcert.invariants import Invariant
@@ -13,7 +13,7 @@ from xorcert.literals import arguments_of as arguments_of
 from xorcert.literals import spelt as spelt
 from xorcert.literals import variables_of as variables_of
 from xorcert.substitutions import Substitution
-from xorcert.terms import Atom, Term, variable_term, variables_in
+from xorcert.terms import Atom, Term, variable_term
 from xorcert.theories import FREE, Rule, Theory
 
 DERIVABLE, NOT_DERIVABLE = "derivable", "not-derivable"

@@ -10,17 +10,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 
 from xorcert import invariants as i
-from xorcert.checker.calculi import layout_for, root
 from xorcert.checker.obligations import Demand, Obligation
-from xorcert.checker.rules import argument_pairs, replay
+from xorcert.checker.rules import argument_pairs
 from xorcert.errors import Rejected, Undecided
 from xorcert.limits import Budget
-from xorcert.problems import Problem, with_theory
 from xorcert.literals import DIF, EQUALS, Literal
-from xorcert.rewriting import redex
 from xorcert.signatures import Signature
-from xorcert.steps import theories
-from xorcert.terms import ZERO, Atom, Term, atoms_in, cancel, same_symbol, xor
+from xorcert.terms import Atom, Term, cancel, same_symbol, xor
 
 MAX_SIZE = 3_000_000  # summands that the proof of one lemma may build
 
@@ -28,7 +24,8 @@ MAX_SIZE = 3_000_000  # summands that the proof of one lemma may build
 UNRELATED, NO_LARGER, SMALLER = range(3)
 
 Atoms = frozenset[Atom]
-Split = list[tuple["State", i.Steps]]
+Branch = tuple["State", i.Steps]
+Split = list[Branch]
 
 
 class Context(dict[Atom, Atoms]):

@@ -10,14 +10,14 @@ from collections.abc import Sequence
 
 from xorcert import invariants as i
 from xorcert.checker.cases import Context
-from xorcert.checker.horn import layout_of
+from xorcert.checker.horn import _layout as layout_of
 from xorcert.checker.invariants import Induction
 from xorcert.checker.obligations import Demand
 from xorcert.errors import Rejected, Undecided
 from xorcert.limits import Budget
 from xorcert.literals import DIF, EQUALS, Clause, Literal, variables_of
-from xorcert.terms import variables_in
 from xorcert.programs import Program, literals_of
+from xorcert.terms import variables_in
 
 
 def closed(

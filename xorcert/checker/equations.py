@@ -11,7 +11,7 @@ from xorcert.checker.calculi import layout_for, root
 from xorcert.checker.cases import Context, Image, Split, State
 from xorcert.checker.rules import argument_pairs, replay
 from xorcert.errors import Rejected
-from xorcert.literals import DIF, EQUALS, Literal
+from xorcert.literals import EQUALS, Literal
 from xorcert.problems import Problem, with_theory
 from xorcert.rewriting import redex
 from xorcert.signatures import Signature
@@ -43,7 +43,8 @@ def clash(signature: Signature, s: Term, t: Term) -> bool:
 
 def _lies_in(x: Atom, atom: Atom) -> bool:
     """Say whether `x` is in an application with no sum above it, so that its value is smaller."""
-    inside, waiting = set(), [atom]
+    inside: set[Atom] = set()
+    waiting = [atom]
     while waiting:
         lone = {term[0] for term in waiting.pop().args if len(term) == 1} - inside
         inside |= lone

@@ -13,11 +13,19 @@ from typing import Any
 
 from xorcert import invariants as i
 from xorcert.checker import equations
-from xorcert.checker.cases import NO_LARGER, SMALLER, UNRELATED, Context, Image, Split, State
+from xorcert.checker.cases import (
+    NO_LARGER,
+    SMALLER,
+    UNRELATED,
+    Context,
+    Image,
+    Split,
+    State,
+)
 from xorcert.checker.equations import Cases, clash, is_rigid, partners, steps_for
 from xorcert.checker.rules import pick
 from xorcert.errors import Rejected
-from xorcert.literals import DIF, EQUALS, Clause, Literal, Signature, arguments_of
+from xorcert.literals import DIF, EQUALS, Clause, Literal, arguments_of
 from xorcert.substitutions import Substitution
 from xorcert.terms import Atom, Term
 
@@ -180,7 +188,9 @@ class Induction:
             raise Rejected(f"{literal} is in a space, so it is inverted at a summand")
         return list(self._at(state, literal, self.context.normal[step.atom], cases))
 
-    def _whole(self, state: State, literal: Literal, cases: Cases) -> Iterator[tuple[State, i.Steps]]:
+    def _whole(
+        self, state: State, literal: Literal, cases: Cases
+    ) -> Iterator[tuple[State, i.Steps]]:
         """The derivation ends in a use of a generator."""
         for number, _ in self.sources[literal.signature]:
             generator = self.generators[number - 1]
@@ -189,7 +199,9 @@ class Induction:
                 case = self._from(state, literal, generator, pairs, generator.body)
                 yield case, steps_for(cases, number, None)
 
-    def _at(self, state: State, literal: Literal, a: Term, cases: Cases) -> Iterator[tuple[State, i.Steps]]:
+    def _at(
+        self, state: State, literal: Literal, a: Term, cases: Cases
+    ) -> Iterator[tuple[State, i.Steps]]:
         """The summand cancels within its sum, or else a use of a generator has brought it in."""
         signature, (u,) = self.context.signature, literal.args
         for other in partners(signature, u, a[0]):
