@@ -91,3 +91,27 @@ PICKLE = base64.b64decode(
     "hZSBlHOFlGgAjAlEZWNvbXBvc2WUk5QoSwGFlGgbaCFLAXSUgZRoAIwISW5zdGFuY2WUk5RLAX2UaA1LAoWUhpSFlIeU"
     "gZSGlCl0lIGULg=="
 )
+
+
+def test_only_a_correct_audit_is_true():
+    problem = xorcert.parse_problem(["X + a = b"])
+    assert xorcert.audit(problem, {"X": "a + b"})
+    assert not xorcert.audit(problem, {"X": "a"})
+    assert not xorcert.audit(problem, None)
+    assert not xorcert.audit(problem, {"X": "a + b"})._replace(verdict="undecided")
+
+
+def test_plus_is_xor():
+    x, a = xorcert.var("X"), xorcert.const("a")
+    assert (type(x + a), x + a) == (xorcert.Term, x ^ a)
+    for misuse in (lambda: x + "a", lambda: x + 1):
+        with pytest.raises(TypeError):
+            misuse()
+
+
+@pytest.mark.parametrize("value", ["@1", "g(@1)", "@2"])
+def test_a_frozen_name_cannot_reach_a_unifier_through_where(value):
+    where = {"@1": "`frozen X`", "@2": "g(a + @1)"}
+    forged = written(["X = X"], [{"X": value}]) | {"format": "xorcert/2", "where": where}
+    with pytest.raises(xorcert.InputError, match="a unifier holds a frozen name"):
+        read(forged)

@@ -180,7 +180,8 @@ def claims_made(certificate: Certificate) -> tuple[str, ...]:
     if certificate.status == REFUTED:
         return ()
     has_evidence = bool(minimality.divide(certificate.derivation)[1])
-    return claims_of(certificate.unifiers) + (MINIMAL,) * has_evidence
+    claims = claims_of(certificate.unifiers)
+    return (*claims, MINIMAL) if has_evidence else claims
 
 
 def claim_against(example: Counterexample, has_unifiers: bool) -> str:

@@ -23,11 +23,13 @@ class Place(NamedTuple):
     column: int = 0
 
     def __str__(self) -> str:
-        head = printable(self.file) + f":{self.line}" * bool(self.file and self.line)
+        head = printable(self.file)
+        if self.file and self.line:
+            head += f":{self.line}"
         if self.column and self.file and not self.path:
             return f"{head}:{self.column}"
-        parts = head, *self.path, f"column {self.column}" * bool(self.column)
-        return ", ".join(filter(None, parts))
+        column = f"column {self.column}" if self.column else ""
+        return ", ".join(filter(None, (head, *self.path, column)))
 
     def inside(self, part: str) -> Place:
         return Place(self.file, self.line, (*self.path, part))
@@ -45,8 +47,11 @@ class Place(NamedTuple):
             place = place._replace(line=max(self.line, 1) + text.count("\n", 0, start))
         before = text[max(start, offset - WINDOW) : offset].replace("\t", " ")
         after = text[offset : offset + WINDOW].partition("\n")[0].replace("\t", " ")
-        before = "..." * (offset - start > WINDOW) + printable(before)
-        after = printable(after) + "..." * (len(after) == WINDOW)
+        if offset - start > WINDOW:
+            before = f"...{before}"
+        if len(after) == WINDOW:
+            after = f"{after}..."
+        before, after = printable(before), printable(after)
         return InputError(cause, place, f"    {before}{after}\n    {' ' * _width(before)}^")
 
 
@@ -65,7 +70,9 @@ class InputError(ValueError):
         self.cause = cause
         self.place = str(place)
         self.excerpt = excerpt
-        self.at = place if isinstance(place, Place) else Place(path=(place,) * bool(place))
+        if isinstance(place, str):
+            place = Place(path=(place,)) if place else Place()
+        self.at = place
         super().__init__(cause, self.place, excerpt)
 
     def __str__(self) -> str:

@@ -1,6 +1,6 @@
 """Putting users' text into messages safely."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 WINDOW = 50
 
@@ -12,12 +12,22 @@ def printable(text: str) -> str:
     return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
 
 
+def shortened(text: str, length: int = WINDOW) -> str:
+    return text if len(text) <= length else f"{text[:length]}..."
+
+
 def quoted(text: str) -> str:
-    return f"'{printable(text[:WINDOW])}{'...' * (len(text) > WINDOW)}'"
+    return f"'{printable(shortened(text))}'"
+
+
+def listing(names: Sequence[str], shown: int = 10) -> str:
+    """Quote the first few names."""
+    first = ", ".join(map(quoted, names[:shown]))
+    return first if len(names) <= shown else f"{first}, ..."
 
 
 def plural(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

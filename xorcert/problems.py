@@ -7,6 +7,7 @@ from itertools import chain, filterfalse, repeat
 from typing import NamedTuple, NoReturn
 
 from xorcert.errors import InputError
+from xorcert.messages import plural
 from xorcert.terms import Atom, Term, args_of, atoms_in, is_ground, named, ordered
 from xorcert.theories import FREE, Theory
 
@@ -152,7 +153,7 @@ def role(atom: Atom) -> str:
         return "a variable"
     if not atom.args:
         return "a constant"
-    return f"a function of {len(atom.args)} argument{'s' * (len(atom.args) > 1)}"
+    return f"a function of {plural(len(atom.args), 'argument')}"
 
 
 def require_signature(atoms: Iterable[Atom]) -> None:

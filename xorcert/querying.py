@@ -10,9 +10,10 @@ from xorcert.errors import InputError, Rejected
 from xorcert.limits import Budget
 from xorcert.messages import quoted
 from xorcert.programs import CLAIMS, Literal, Model, Program, ProgramCertificate, Proof
-from xorcert.solving import Report, theory_difference
+from xorcert.solving import Report
 from xorcert.substitutions import Substitution, applier
 from xorcert.terms import Term
+from xorcert.theories import theory_difference
 
 MAX_CLAUSES = 200_000
 TIMEOUT = 60.0  # seconds; the question is undecidable, so `query` always has a limit
@@ -73,9 +74,9 @@ def check_program(
     wanted = None if claims is None else [claims] if isinstance(claims, str) else list(claims)
     if wanted == []:
         raise InputError(f"name at least one claim of: {', '.join(CLAIMS.values())}")
-    for claim in sorted(set(wanted or ()) - {CLAIMS[certificate.status]}):
+    if unmade := set(wanted or ()) - {CLAIMS[certificate.status]}:
         raise Rejected(
-            f"a certificate with the status '{certificate.status}' does not claim {claim}"
+            f"a certificate with the status '{certificate.status}' does not claim {min(unmade)}"
         )
     return Report(*prove_program(certificate, budget))
 
@@ -110,5 +111,5 @@ def _require_same(certified: Program, wanted: Program) -> None:
     )
     for clauses, others, whose in (theirs, ours, "it lacks"), (ours, theirs, "it also has"):
         for clause in (clauses[key] for key in clauses if key not in others):
-            line = f" on line {clause.line}" * bool(clause.line)
+            line = f" on line {clause.line}" if clause.line else ""
             raise Rejected(f"{other}: {whose} the clause for {quoted(str(clause.head))}{line}")

@@ -24,7 +24,8 @@ def _matches(
         return
     *rest, (pattern, term) = pairs
     if not pattern:
-        yield from () if term else _matches(signature, rest, match)
+        if not term:
+            yield from _matches(signature, rest, match)
     elif (p := pattern[0]).is_variable:
         sort = sort_of_variable(p.name, signature.theory, {})
         if match.get(p.name, term) == term and signature.fits(term, sort):

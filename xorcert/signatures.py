@@ -13,7 +13,7 @@ from xorcert.errors import InputError
 from xorcert.messages import quoted
 from xorcert.substitutions import FROZEN
 from xorcert.terms import Atom, Term, same_symbol
-from xorcert.theories import FREE, TOP, UNIT, Rule, Theory, sort_of_variable
+from xorcert.theories import FREE, TOP, UNIT, Rule, Theory, sort_of_variable, unknown_sort
 
 
 class InTheory(Protocol):
@@ -86,7 +86,9 @@ class Signature:
             return self._symbols.get(name, TOP)
         name = name if atom.is_variable else name.removeprefix(FROZEN)
         if (sort := sort_of_variable(name, self.theory, self.sorts)) not in self.below:
-            raise InputError(unknown_sort(sort, f"the variable {quoted(name)}", self.below))
+            raise InputError(
+                f"the variable {quoted(name)} names the {unknown_sort(sort, self.theory)}"
+            )
         return sort
 
     def holds_zero(self, sort: str) -> bool:
@@ -145,13 +147,3 @@ def signature_of(problem: InTheory) -> Signature:
     if isinstance(problem, Signature):
         return problem
     return PLAIN if problem.theory is FREE else Signature(problem.theory, problem.sorts)
-
-
-def unknown_sort(sort: str, user: str, known: Iterable[str]) -> str:
-    from difflib import get_close_matches
-
-    names = {name.lower(): name for name in sorted(known)}
-    close = [f"did you mean {quoted(names[n])}?" for n in get_close_matches(sort.lower(), names)]
-    listed = ", ".join(map(quoted, list(names.values())[:10])) + ", ..." * (len(names) > 10)
-    advice = close[0] if close else f"the sorts are {listed}; make it a key of 'sorts' to add it"
-    return f"{user} names the unknown sort {quoted(sort)}; {advice}"

@@ -12,7 +12,7 @@ from xorcert.messages import quoted, suggestion
 from xorcert.problems import Problem, listed
 from xorcert.substitutions import Substitution, applier
 from xorcert.terms import xor
-from xorcert.theories import FREE, TOP, Theory, sort_of_variable
+from xorcert.theories import FREE, sort_of_variable, theory_difference
 
 
 class Solution(NamedTuple):
@@ -50,18 +50,18 @@ class Report(NamedTuple):
     obligations: int
 
 
-def _admit(problem: Problem) -> None:
+def _admit(problem: Problem, budget: Budget) -> None:
     if problem.theory != FREE:  # a certificate's problem has not been admitted by a reader
         from xorcert.checker.admission import admit_problem
 
-        admit_problem(problem)
+        admit_problem(problem, budget)
 
 
 def unifiers_within(problem: Problem, budget: Budget) -> tuple[Substitution, ...]:
     """Solve for a caller that wants no evidence."""
     from xorcert.unify.search import unifiers_of
 
-    _admit(problem)
+    _admit(problem, budget)
     return unifiers_of(problem, budget)
 
 
@@ -70,7 +70,7 @@ def solve_within(
 ) -> Solution:
     from xorcert.unify.search import unify
 
-    _admit(problem)
+    _admit(problem, budget)
     unifiers, derive = unify(problem, budget)
     derivation = derive(None)
     if minimal:
@@ -148,21 +148,3 @@ def _require_same(certified: Problem, wanted: Problem) -> None:
         for (lhs, rhs), total in zip(problem.equations, sums, strict=True):
             if total not in others:
                 raise Rejected(f"{other}: {whose} {quoted(f'{lhs} = {rhs}')}")
-
-
-def theory_difference(ours: Theory, theirs: Theory) -> str | None:
-    """Return the key under which two theories differ, other than in the order of a list."""
-
-    def parts(theory: Theory) -> dict[str, object]:
-        return {
-            "sorts": {(sort, frozenset(above) - {TOP}) for sort, above in theory.sorts},
-            "sums": set(theory.sums) - {TOP},
-            "symbols": {(name, sort) for name, sort in theory.symbols if sort != TOP},
-            "commutative": set(theory.commutative),
-            "rules": set(theory.rules),
-            "homomorphism": theory.homomorphism,
-            "numerals": theory.bits,
-        }
-
-    one, two = parts(ours), parts(theirs)
-    return next((key for key in one if one[key] != two[key]), None)

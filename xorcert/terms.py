@@ -102,6 +102,10 @@ class Term(tuple[Atom, ...]):
     def __xor__(self, other: Term) -> Term:
         return Term((*self, *other)) if isinstance(other, Term) else NotImplemented
 
+    def __add__(self, other: tuple[Atom, ...]) -> Term:  # type: ignore[override]
+        """XOR, as in the text of problems."""
+        return Term((*self, *other)) if isinstance(other, tuple) else NotImplemented
+
     def __repr__(self) -> str:
         if len(self) == 1 and not self[0].args:
             return written(self[0].name)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from xorcert.messages import WINDOW, listing, quoted
 from xorcert.terms import Atom, Term, named
 
 TOP = "Msg"
@@ -32,6 +33,44 @@ class Theory(NamedTuple):
 
 
 FREE = Theory()
+
+
+def theory_difference(ours: Theory, theirs: Theory) -> str | None:
+    """Return the key under which two theories differ, other than in the order of a list."""
+    one, two = _parts(ours), _parts(theirs)
+    return next((key for key in one if one[key] != two[key]), None)
+
+
+def _parts(theory: Theory) -> dict[str, object]:
+    return {
+        "sorts": {(sort, frozenset(above) - {TOP}) for sort, above in theory.sorts},
+        "sums": set(theory.sums) - {TOP},
+        "symbols": {(name, sort) for name, sort in theory.symbols if sort != TOP},
+        "commutative": set(theory.commutative),
+        "rules": set(theory.rules),
+        "homomorphism": theory.homomorphism,
+        "numerals": theory.bits,
+    }
+
+
+def sort_names(theory: Theory) -> set[str]:
+    return {TOP, *dict(theory.sorts)}
+
+
+def unknown_sort(sort: str, theory: Theory) -> str:
+    """Say that the theory lacks this sort, and what to do."""
+    from difflib import get_close_matches
+
+    unknown = f"unknown sort {quoted(sort)}"
+    if not theory.sorts:
+        return (
+            f"{unknown}: no theory declares sorts here; give one under 'theory', or with --theory"
+        )
+    names = sorted(sort_names(theory))
+    lowered = {name.lower(): name for name in names}
+    if close := get_close_matches(sort[:WINDOW].lower(), lowered, 1):
+        return f"{unknown}; did you mean {quoted(lowered[close[0]])}?"
+    return f"{unknown}; the sorts are {listing(names)}"
 
 
 def sort_of_variable(name: str, theory: Theory, sorts: Mapping[str, str]) -> str:

@@ -11,6 +11,7 @@ from xorcert.checker import admission
 from xorcert.checker.admission import Inadmissible, admit
 from xorcert.errors import Place
 from xorcert.formats.theory import theory_from_json
+from xorcert.limits import Budget
 from xorcert.problems import with_theory
 from xorcert.terms import Atom
 from xorcert.theories import Rule, Theory
@@ -190,7 +191,7 @@ def test_a_variables_name_may_not_belie_its_sort():
 
 
 def test_the_search_would_be_wrong_without_admission(monkeypatch):
-    monkeypatch.setattr(admission, "admit_problem", lambda _: None)
+    monkeypatch.setattr(admission, "admit_problem", lambda *_: None)
     theory = unadmitted(rules("f(g(X)) -> a", "g(b) -> c"))
     problem = with_theory(xorcert.parse_problem(["f(c) = a"]), theory)
     false = xorcert.solve(problem, certify=True).certificate  # though f(c) = f(g(b)) = a
@@ -227,3 +228,20 @@ def test_the_rules_to_blame_are_data():
     with pytest.raises(Inadmissible) as refusal:
         admit(unadmitted(rules("p(X) -> X", "f(g(X)) -> a", "g(b) -> c")))
     assert refusal.value.rules == (2, 3)
+
+
+def test_a_time_out_ends_admission_and_refuses_nothing():
+    theory = theory_from_json(rules("late(f(X)) -> X", "late(g(X)) -> X"), Place())
+
+    class Expiring(Budget):
+        calls = 0
+
+        def remaining(self):
+            self.calls += 1
+            if self.calls > len(theory.rules):  # only once the overlaps are being tested
+                raise xorcert.Undecided("timed out")
+            return 1.0
+
+    with pytest.raises(xorcert.Undecided, match="timed out"):
+        admit(theory, Expiring())
+    admit(theory)

@@ -71,7 +71,7 @@ def test_z3_answers_again_after_it_was_stopped():
 
 
 def test_a_long_false_sum_is_rejected_before_z3_has_refuted_it(running, monkeypatch):
-    monkeypatch.setattr(prover, "LONG_QUERY", 0)
+    monkeypatch.setattr(prover, "SCREENED_SUMMANDS", 0)
     false = Obligation("this step", [const("a")], [const("b")])
     with pytest.raises(Rejected, match="this step: the summands do not cancel in a = b"):
         prover.prove_demanded(lambda demand: demand(false), Budget(60))
@@ -79,6 +79,19 @@ def test_a_long_false_sum_is_rejected_before_z3_has_refuted_it(running, monkeypa
 
 
 def test_passing_the_screen_proves_nothing(running, monkeypatch):
-    monkeypatch.setattr(prover, "LONG_QUERY", 0)
+    monkeypatch.setattr(prover, "SCREENED_SUMMANDS", 0)
     with pytest.raises(Undecided, match="timed out"):
         prove(1, Budget(0.6))
+
+
+def test_a_search_ends_at_the_cap_on_memory(running, monkeypatch):
+    monkeypatch.setattr(prover, "MAX_SEARCH_MEGABYTES", 1)
+    with pytest.raises(Undecided, match="limit of 1 MB"):
+        prover.ask(ENDLESS, Budget(60))
+    assert not running
+
+
+def test_the_screen_sees_four_neighbours_whose_addresses_cancel():
+    atoms = {id(term[0]): term for term in (const(f"n{number}") for number in range(200))}
+    four = next((a, b, c, a ^ b ^ c) for a, b, c in combinations(atoms, 3) if a ^ b ^ c in atoms)
+    assert prover.plainly_false([Obligation("", [atoms[key] for key in four], [])])

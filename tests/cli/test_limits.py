@@ -12,10 +12,10 @@ from xorcert import limits
 
 
 def capped(*arguments, stdin=None):
-    """Run `xorcert` with 1.5 GB of address space and 30 s of processor time."""
+    """Run `xorcert` with 1 GB of address space and 30 s of processor time."""
 
     def cap():
-        resource.setrlimit(resource.RLIMIT_AS, (1500 * 2**20,) * 2)
+        resource.setrlimit(resource.RLIMIT_AS, (1024 * 2**20,) * 2)
         resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
 
     command = [sys.executable, "-m", "xorcert", *arguments]
@@ -126,3 +126,24 @@ def test_a_time_out_ends_a_substitution_that_multiplies_sizes(tmp_path, command)
         path.write_text(json.dumps(value))
     done = capped(command, "--timeout", "0.7", *paths)
     assert (done.returncode, "timed out" in done.stderr) == (3, True)
+
+
+def test_many_false_steps_on_one_long_sum():
+    equations = [f"X = a{n % 1500} + a{n // 200}" for n in range(3000)]
+    forged = written(equations, [{"X": " + ".join(f"a{n}" for n in range(1500))}])
+    done = capped("check", "-", stdin=json.dumps(forged))
+    assert (done.returncode, "the summands do not cancel" in done.stderr) == (1, True)
+
+
+def test_a_false_model_whose_circuit_would_be_huge():
+    rows = [[pow(3, n + 50, 2**64), pow(5, n + 50, 2**64)] for n in range(300)]
+    clause = {"head": ["att", nested(100, "X")], "body": [["att", "X"]]}
+    symbols = {"h/1": {"default": 1, "rows": rows}, "m/0": {"default": 1, "rows": []}}
+    forged = {
+        "format": "xorcert/2",
+        "program": {"clauses": [clause], "query": [["att", "m"]]},
+        "status": "not-derivable",
+        "model": {"bits": 64, "symbols": symbols, "predicates": {"att/1": [[0]]}},
+    }
+    done = capped("check", "-", stdin=json.dumps(forged))
+    assert (done.returncode, "4,000,000 gates" in done.stderr) == (3, True)

@@ -10,7 +10,7 @@ from xorcert.auditing.findings import Fault, Finding
 from xorcert.checker.admission import admit_problem
 from xorcert.errors import InputError, Undecided
 from xorcert.limits import Budget
-from xorcert.messages import quoted
+from xorcert.messages import listing
 from xorcert.problems import Problem
 from xorcert.solving import check_within, require_claims
 from xorcert.theories import FREE
@@ -20,7 +20,7 @@ CORRECT, WRONG, UNDECIDED = "correct", "wrong", "undecided"
 
 
 class Audit(NamedTuple):
-    """The judgement of one answer.
+    """The judgement of one answer. It is true only if that is correct, so it can be asserted.
 
     `verdict` is `"correct"`, `"wrong"` or `"undecided"`, and `claims` maps each claim that counts
     to `"proved"`, `"refuted"` or `"undecided"`. `redundant` maps the number of each member that
@@ -34,6 +34,9 @@ class Audit(NamedTuple):
     notes: tuple[str, ...]
     certificate: c.Certificate | None
 
+    def __bool__(self) -> bool:
+        return self.verdict == CORRECT
+
     def __repr__(self) -> str:
         messages = [finding.message for finding in self.findings]
         return f"Audit({self.verdict!r}, claims={self.claims}, findings={messages})"
@@ -43,7 +46,7 @@ def audit_within(
     problem: Problem, answer: Answer, budget: Budget, claims: Collection[str] | None = None
 ) -> Audit:
     if problem.theory != FREE:
-        admit_problem(problem)
+        admit_problem(problem, budget)
     unifiers = restricted(answer.unifiers, problem)
     wanted = _wanted(claims, bool(unifiers))
     status = c.status_of(unifiers)
@@ -119,8 +122,7 @@ def _ignored(answer: Answer, problem: Problem) -> list[str]:
     helpers = sorted({x for sigma in answer.unifiers for x in sigma} - set(problem.variables))
     if not helpers:
         return []
-    names = ", ".join(map(quoted, helpers[:10])) + ", ..." * (len(helpers) > 10)
-    return [f"ignored the bindings of names that the problem does not use: {names}"]
+    return [f"ignored the bindings of names that the problem does not use: {listing(helpers)}"]
 
 
 def _triangular(problem: Problem, answer: Answer, faults: list[Fault], budget: Budget) -> list[str]:

@@ -39,7 +39,7 @@ def save(failure: Failure, folder: str, source: str) -> list[str]:
     lines = (f"  {json.dumps(k)}: {json.dumps(v)}" for k, v in (case | {"source": source}).items())
     write_text(f"{stem}.json", ["{\n", ",\n".join(lines), "\n}\n"])
     audit = failure.trial.audit
-    if not (audit and audit.verdict == WRONG and audit.certificate):
+    if audit is None or audit.verdict != WRONG or audit.certificate is None:
         return [f"{stem}.json"]
     # Under a name that `regress` skips: a true refutation would count there as a passing case.
     write_text(f"{stem}.cert", certificate_text(audit.certificate))

@@ -78,7 +78,8 @@ class Hunt:
                 return
             trial = try_problem(self.subject, aimed.problem, self.claims)
             self.outcomes[trial.outcome] += 1
-            self.redundant += bool(trial.audit and trial.audit.redundant)
+            if trial.audit is not None and trial.audit.redundant:
+                self.redundant += 1
             # Shrinking may come upon another kind, which is then shrunk in its turn.
             trials = {trial.problem: trial}
             while new := [

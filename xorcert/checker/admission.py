@@ -8,16 +8,26 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from graphlib import CycleError, TopologicalSorter
 from itertools import chain, count, pairwise
+from weakref import WeakValueDictionary
 
 from xorcert.errors import InputError, Undecided
 from xorcert.limits import Budget
-from xorcert.messages import quoted
+from xorcert.messages import quoted, shortened
 from xorcert.problems import Problem, atoms_of, require_signature, role
 from xorcert.rewriting import applier_in
-from xorcert.signatures import Signature, subsorts, unknown_sort
+from xorcert.signatures import Signature, subsorts
 from xorcert.substitutions import FROZEN, applier, rewriter
 from xorcert.terms import Atom, Term, atoms_in, same_symbol
-from xorcert.theories import TOP, UNIT, Rule, Theory, sort_of_variable, sorted_variable
+from xorcert.theories import (
+    TOP,
+    UNIT,
+    Rule,
+    Theory,
+    sort_names,
+    sort_of_variable,
+    sorted_variable,
+    unknown_sort,
+)
 
 MAX_SORTS = 500
 MAX_RULES = 500
@@ -26,6 +36,11 @@ MAX_COMMUTATIVE = 8  # in one left side, as matching tries both orders of each
 MAX_CALL_DEPTH = 16
 MAX_GROWTH = 10_000  # applications that rewriting one application can build
 MAX_OVERLAP_STEPS = 300_000  # each builds or compares one term
+
+# Readers, the solver and the checker all ask for admission. The work is done once.
+_KEPT = 64
+_admitted_theories: set[Theory] = set()
+_admitted_problems: WeakValueDictionary[int, Problem] = WeakValueDictionary()
 
 
 class Inadmissible(InputError):
@@ -43,12 +58,22 @@ def _blame(theory: Theory, numbers: Iterable[int], cause: str) -> Inadmissible:
 
 
 def _brief(term: Term) -> str:
-    return text if len(text := str(term)) <= 100 else f"{text[:100]}..."
+    return shortened(str(term), 100)
 
 
-@lru_cache(maxsize=64)
-def admit(theory: Theory) -> None:
-    """Raise `Inadmissible`, naming the rule or sort and the reason, unless the theory will do."""
+def admit(theory: Theory, budget: Budget | None = None) -> None:
+    """Raise `Inadmissible`, naming the rule or sort and the reason, unless the theory will do.
+
+    Past the budget's deadline it raises `Undecided`, which says nothing of the theory.
+    """
+    if theory not in _admitted_theories:
+        _admit(theory, budget or Budget())
+        if len(_admitted_theories) >= _KEPT:
+            _admitted_theories.clear()
+        _admitted_theories.add(theory)
+
+
+def _admit(theory: Theory, budget: Budget) -> None:
     for what, size, limit in (
         ("sorts", len(theory.sorts), MAX_SORTS),
         ("rules", len(theory.rules), MAX_RULES),
@@ -62,6 +87,7 @@ def admit(theory: Theory) -> None:
                 raise Inadmissible(f"the homomorphism {name} cannot be combined with '{what}'")
     _admit_sorts(theory)
     for number in range(1, len(theory.rules) + 1):
+        budget.remaining()
         _admit_form(theory, number)
     _admit_names(theory, [])
     signature = Signature(theory)
@@ -70,21 +96,26 @@ def admit(theory: Theory) -> None:
             cause = f"its right side does not have the sort of its left side, {quoted(sort)}"
             raise _blame(theory, [number], cause)
     _admit_calls(signature)
-    _admit_overlaps(signature)
+    _admit_overlaps(signature, _Steps(budget))
 
 
-def admit_problem(problem: Problem) -> None:
+def admit_problem(problem: Problem, budget: Budget | None = None) -> None:
     """Admit a problem's theory, and refuse sorts and uses of names that do not go with it."""
+    if _admitted_problems.get(id(problem)) is problem:
+        return
     theory = problem.theory
-    admit(theory)
-    known = {TOP, *dict(theory.sorts)}
+    admit(theory, budget)
+    known = sort_names(theory)
     for name in (*problem.sorts, *problem.variables):
         if (sort := sort_of_variable(name, theory, problem.sorts)) not in known:
-            raise Inadmissible(unknown_sort(sort, f"the variable {quoted(name)}", known))
+            raise Inadmissible(
+                f"the variable {quoted(name)} names the {unknown_sort(sort, theory)}"
+            )
         if ":" in name and (named := sort_of_variable(name, theory, {})) in known - {sort}:
             cause = f"has the sort {quoted(sort)}, but its name says {quoted(named)}; rename it"
             raise Inadmissible(f"the variable {quoted(name)} {cause}")
     _admit_names(theory, atoms_of(problem))
+    _admitted_problems[id(problem)] = problem
 
 
 @lru_cache(maxsize=64)
@@ -118,15 +149,14 @@ def _admit_sorts(theory: Theory) -> None:
         for one, other in pairwise(sorted(name for name, _ in pairs)):
             if one == other:
                 raise Inadmissible(f"the {what} {quoted(one)} is declared twice")
-    supersorts = dict(theory.sorts)
-    known = {TOP, *supersorts}
+    known = sort_names(theory)
     uses = [(s, f"the sort {quoted(name)}") for name, above in theory.sorts for s in above]
     uses += [(sort, "'sums'") for sort in theory.sums]
     uses += [(sort, f"the symbol {quoted(name)}") for name, sort in theory.symbols]
     for sort, user in uses:
         if sort not in known:
-            raise Inadmissible(unknown_sort(sort, user, known))
-    for sort in supersorts:
+            raise Inadmissible(f"{user} names the {unknown_sort(sort, theory)}")
+    for sort, _ in theory.sorts:
         if ":" in sort or not sort:
             raise Inadmissible(f"the sort {quoted(sort)} needs a name without a colon")
     graph = {sort: {*above, TOP} if sort != TOP else set(above) for sort, above in theory.sorts}
@@ -149,7 +179,7 @@ def _size(term: Term, names: Iterable[str] | None = None) -> int:
     """Count the atoms of a term written out in full, or only the applications of `names`."""
     sizes: dict[Atom, int] = {}
     for atom in atoms_in([term]):
-        own = names is None or atom.name in names
+        own = int(names is None or atom.name in names)
         sizes[atom] = own + sum(sizes[inner] for inner in chain(*atom.args))
     return sum(sizes[atom] for atom in term)
 
@@ -157,7 +187,6 @@ def _size(term: Term, names: Iterable[str] | None = None) -> int:
 def _admit_form(theory: Theory, number: int) -> None:
     rule = theory.rules[number - 1]
     left, inside, atoms = rule.left, atoms_in([rule.left]), atoms_in(rule)
-    known = {TOP, *dict(theory.sorts)}
     sorts = {sort_of_variable(x.name, theory, {}) for x in atoms if x.is_variable}
     widths = [max(1, sum(map(len, atom.args)), len(atom.args)) for atom in atoms]
     if len(left) != 1 or left[0].is_variable:
@@ -170,8 +199,8 @@ def _admit_form(theory: Theory, number: int) -> None:
         cause = f"its left side may hold at most {MAX_COMMUTATIVE} commutative applications"
     elif new := [x for x in atoms if x.is_variable and x not in inside]:
         cause = f"the variable {quoted(new[0].name)} is on its right side only"
-    elif sorts - known:
-        cause = unknown_sort(min(sorts - known), "it", known)
+    elif unknown := sorts - sort_names(theory):
+        cause = f"it names the {unknown_sort(min(unknown), theory)}"
     elif any(atom.name.startswith(FROZEN) for atom in atoms):
         cause = f"names that begin with {quoted(FROZEN)} are reserved"
     else:
@@ -207,23 +236,27 @@ def _admit_calls(signature: Signature) -> None:
 
 
 class _Steps(Budget):
-    """A budget in steps, not in seconds: whether a theory is admitted must not vary."""
+    """A budget in steps as well as seconds: whether a theory is refused must not vary."""
 
-    taken = 0
+    def __init__(self, outer: Budget) -> None:
+        super().__init__()
+        self.outer = outer
+        self.taken = 0
 
     def remaining(self, steps: int = 1) -> float:
         self.taken += steps
         if self.taken > MAX_OVERLAP_STEPS:
             raise Undecided(f"testing overlaps passes its limit of {MAX_OVERLAP_STEPS:,} steps")
-        return self.deadline
+        return self.outer.remaining()
 
 
-def _admit_overlaps(signature: Signature) -> None:
+def _admit_overlaps(signature: Signature, steps: _Steps) -> None:
     theory = signature.theory
-    names, steps = map("X{}".format, count(1)), _Steps()
+    names = map("X{}".format, count(1))
     normalise = applier_in(signature, {}, steps)
     # Two copies with different variables, since a rule can overlap with itself.
-    outer, inner = ([_renamed(signature, rule, names) for rule in theory.rules] for _ in "12")
+    outer = [_renamed(signature, rule, names) for rule in theory.rules]
+    inner = [_renamed(signature, rule, names) for rule in theory.rules]
 
     def conflict(rule: Rule, part: Atom, other: Rule) -> str | None:
         peak = [*rule, _replaced(rule.left, part, other.right, steps)]
@@ -236,11 +269,13 @@ def _admit_overlaps(signature: Signature) -> None:
         return None
 
     for number, rule in enumerate(outer, 1):
-        for part in atoms_in([rule.left]):
-            for other, _ in () if part.is_variable else signature.rules.get(part.name, ()):
+        applications = [atom for atom in atoms_in([rule.left]) if not atom.is_variable]
+        for part in applications:
+            for other, _ in signature.rules.get(part.name, ()):
                 try:
                     cause = conflict(rule, part, inner[other - 1])
                 except Undecided as limit:
+                    steps.outer.remaining()  # a time-out is no fault of the rules
                     cause = str(limit)
                 if cause:
                     raise _blame(theory, [number, other], cause)

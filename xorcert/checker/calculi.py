@@ -7,6 +7,7 @@ from xorcert.checker import pairing, rules
 from xorcert.checker.obligations import Demand, Layout
 from xorcert.checker.rules import Branch, Rules, replay
 from xorcert.errors import InputError, Rejected
+from xorcert.limits import Budget
 from xorcert.problems import Problem
 from xorcert.signatures import Signature, signature_of
 from xorcert.substitutions import Substitution, freezing
@@ -33,13 +34,13 @@ def _calculus(signature: Signature) -> tuple[type[Layout], Rules]:
     }
 
 
-def layout_for(problem: Problem, demand: Demand) -> Layout:
+def layout_for(problem: Problem, demand: Demand, budget: Budget | None = None) -> Layout:
     """Admit the problem's theory, and return its layout."""
     if problem.theory != FREE or problem.sorts:
         from xorcert.checker.admission import admit_problem
 
         try:
-            admit_problem(problem)
+            admit_problem(problem, budget)
         except InputError as reason:
             raise Rejected(f"the theory is not admitted: {reason.cause}") from None
     signature = signature_of(problem)

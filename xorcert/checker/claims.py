@@ -7,6 +7,7 @@ from xorcert.checker.calculi import layout_for, root, unmatched
 from xorcert.checker.obligations import Demand, Layout, Obligation
 from xorcert.checker.rules import pick, replay
 from xorcert.errors import Rejected
+from xorcert.limits import Budget
 from xorcert.problems import Problem
 from xorcert.steps.minimality import MINIMAL, divide
 from xorcert.steps.theories import IllSorted
@@ -15,19 +16,26 @@ from xorcert.terms import ZERO, variable_term
 
 
 def obligations(
-    certificate: c.Certificate, demand: Demand, only: Collection[str] | None = None
+    certificate: c.Certificate,
+    demand: Demand,
+    only: Collection[str] | None = None,
+    budget: Budget | None = None,
 ) -> dict[str, str]:
     """Test the side conditions and demand the obligations, of all claims or of `only` some.
 
     Returns what becomes of each claim, provided that every obligation is then proved.
     """
     problem, status, unifiers, derivation, counterexamples = certificate
-    layout = layout_for(problem, demand)
+    layout = layout_for(problem, demand, budget)
     for number, sigma in enumerate(unifiers, 1):
         if foreign := sigma.keys() - problem.variables:
             raise Rejected(f"unifier {number} binds {min(foreign)}, no variable of the problem")
     derivation, evidence = divide(derivation)
-    made = () if status == c.REFUTED else c.claims_of(unifiers) + (MINIMAL,) * bool(evidence)
+    made: list[str] = []
+    if status != c.REFUTED:
+        made += c.claims_of(unifiers)
+        if evidence:
+            made.append(MINIMAL)
     if unmade := set(only or ()).difference(made):
         raise Rejected(f"a certificate with the status '{status}' does not claim {min(unmade)}")
     if status == c.REFUTED:

@@ -1,7 +1,7 @@
 """Proofs and countermodels of Horn programs. docs/programs.md says why each is evidence."""
 
 from collections.abc import Iterable, Sequence
-from itertools import product
+from itertools import chain, product
 from typing import NamedTuple
 
 from xorcert import programs as p
@@ -13,20 +13,21 @@ from xorcert.errors import Rejected, Undecided
 from xorcert.limits import Budget
 from xorcert.problems import Problem, with_theory
 from xorcert.substitutions import Substitution
-from xorcert.terms import ZERO, Atom, Term, atoms_in, variables_in
+from xorcert.terms import ZERO, Atom, Term, atoms_in, is_ground, variables_in
 from xorcert.theories import FREE
 
 MAX_BITS = 64
 MAX_WIDTH = 2_048  # bits in all the arguments of one table
 # Z3 copies a table for each use of it, and cannot be interrupted while it does.
 MAX_NODES = 2_000_000
+MAX_GATES = 4_000_000  # where the arguments are unknown, a node takes one for each bit of its value
 
 
 def prove_program(certificate: p.ProgramCertificate, budget: Budget) -> tuple[dict[str, str], int]:
     """Return the claim that was proved, and how many obligations Z3 proved for it."""
     program, evidence = certificate
     if isinstance(evidence, p.Proof):
-        _, proved = prove_demanded(lambda demand: replay(program, evidence, demand), budget)
+        _, proved = prove_demanded(lambda demand: replay(program, evidence, demand, budget), budget)
     else:
         budget.activity = "checking the countermodel"
         definitions, violations = model_queries(program, evidence, budget)
@@ -35,7 +36,7 @@ def prove_program(certificate: p.ProgramCertificate, budget: Budget) -> tuple[di
     return {p.CLAIMS[certificate.status]: "proved"}, proved
 
 
-def _layout(program: p.Program, demand: Demand) -> Layout:
+def _layout(program: p.Program, demand: Demand, budget: Budget | None) -> Layout:
     """Admit the program's theory and its use of `=`, and return the theory's layout."""
     if any(literal.predicate == p.EQUALS for literal in p.literals_of(program)):
         defining = {clause[:2] for clause in program.clauses if clause.head.predicate == p.EQUALS}
@@ -44,12 +45,16 @@ def _layout(program: p.Program, demand: Demand) -> Layout:
                 "a program that uses '=' must have the clause X = X for it, and no other"
             )
     terms = p.arguments_of(p.literals_of(program)) if program.theory != FREE else ()
-    return layout_for(with_theory(Problem((t, ZERO) for t in terms), program.theory), demand)
+    return layout_for(
+        with_theory(Problem((t, ZERO) for t in terms), program.theory), demand, budget
+    )
 
 
-def replay(program: p.Program, proof: p.Proof, demand: Demand) -> None:
+def replay(
+    program: p.Program, proof: p.Proof, demand: Demand, budget: Budget | None = None
+) -> None:
     """Test a proof's side conditions, and demand that each instance is what the proof says."""
-    layout = _layout(program, demand)
+    layout = _layout(program, demand, budget)
     facts: list[p.Literal] = []
 
     def match(literals: Sequence[p.Literal], cited: list[p.Literal], sigma: Substitution) -> None:
@@ -92,7 +97,7 @@ def model_queries(
     """
     if not 1 <= model.bits <= MAX_BITS:
         raise Rejected(f"a model's values have from 1 to {MAX_BITS} bits")
-    _layout(program, lambda _: None)
+    _layout(program, lambda _: None, budget)
     script = _Script(model, budget)
     violations = []
     for number, (head, body, *_) in enumerate(program.clauses, 1):
@@ -115,7 +120,7 @@ class _Script:
 
     def __init__(self, model: p.Model, budget: Budget) -> None:
         self.model, self.budget = model, budget
-        self.nodes = 0  # in all uses of tables so far
+        self.nodes = self.gates = 0  # in all uses of tables so far
         self.sort = f"(_ BitVec {model.bits})"
         self.lines: list[str] = []
         self.atoms: dict[Atom, str] = {}
@@ -147,14 +152,18 @@ class _Script:
             self.lines.append(f"(define-fun {table} ({parameters}) {body})")
             self.tables[key] = table, body.count("(ite")
         table, size = self.tables[key]
-        self._spend(size)
+        is_open = kind == "symbol" and not all(map(is_ground, chain(*args)))
+        self._spend(size, size * self.model.bits if is_open else 0)
         return f"({table} {' '.join(map(self.term, args))})" if args else table
 
-    def _spend(self, nodes: int) -> None:
+    def _spend(self, nodes: int, gates: int = 0) -> None:
         self.budget.remaining()
         self.nodes += nodes
         if self.nodes > MAX_NODES:
             raise Undecided(f"the model's tables expand past the limit of {MAX_NODES:,} nodes")
+        self.gates += gates
+        if self.gates > MAX_GATES:
+            raise Undecided(f"the model's tables expand past the limit of {MAX_GATES:,} gates")
 
     def _table(self, kind: str, signature: p.Signature) -> str:
         name, arity = signature
@@ -181,21 +190,24 @@ class _Script:
 
         Z3 settles that many times faster than a list of rows.
         """
-        if entries and arity * self.model.bits > MAX_WIDTH:
+        if not entries:
+            return default
+        if arity * self.model.bits > MAX_WIDTH:
             raise Undecided(f"a table's arguments pass the limit of {MAX_WIDTH:,} bits")
         lets: list[str] = []
-        for x, bit in product(reversed(range(arity if entries else 0)), range(self.model.bits)):
+        for x, bit in product(reversed(range(arity)), range(self.model.bits)):
             nodes: dict[str, str] = {}
             above = {}
             for key in dict.fromkeys(key[:-1] for key in entries):
                 one, zero = entries.get(f"{key}1", default), entries.get(f"{key}0", default)
-                node = f"(ite (= #b1 ((_ extract {bit} {bit}) x{x})) {one} {zero})"
-                above[key] = (
-                    one if one == zero else nodes.setdefault(node, f"n{len(lets)}_{len(nodes)}")
-                )
-            lets += [f"(let ({' '.join(f'({n} {node})' for node, n in nodes.items())}) "] * bool(
-                nodes
-            )
+                if one == zero:
+                    above[key] = one
+                else:
+                    node = f"(ite (= #b1 ((_ extract {bit} {bit}) x{x})) {one} {zero})"
+                    above[key] = nodes.setdefault(node, f"n{len(lets)}_{len(nodes)}")
+            if nodes:
+                bindings = " ".join(f"({name} {node})" for node, name in nodes.items())
+                lets.append(f"(let ({bindings}) ")
             entries = above
             self._spend(len(above))
         return f"{''.join(lets)}{entries.get('', default)}{')' * len(lets)}"

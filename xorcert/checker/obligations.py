@@ -86,7 +86,9 @@ class Layout(dict[Atom, Term]):
 
     def require_sorts(self, label: str) -> None:
         """Refuse the substitution if it gives a variable a value outside its sort."""
-        for name in self.substitution if self.signature.theory.sorts else ():
+        if not self.signature.theory.sorts:
+            return
+        for name in self.substitution:
             x = Atom(name, (), True)
             value, sort = self._argument(Term((x,))), self.signature.sort(x)
             if not self.signature.fits(value, sort):

@@ -33,9 +33,10 @@ def pairing(branch: Branch, step: Pairing) -> None:
     # Rigid applications of two symbols differ, and need not be compared.
     earlier: dict[str | None, list[Atom]] = defaultdict(list)
     for group in sorted(groups, key=len, reverse=True):
-        for t in group if earlier else ():
-            rivals = earlier.values() if t.is_variable else (earlier[t.name], earlier[None])
-            _require_apart(branch, t, list(chain(*rivals)))
+        if earlier:
+            for t in group:
+                rivals = earlier.values() if t.is_variable else (earlier[t.name], earlier[None])
+                _require_apart(branch, t, list(chain(*rivals)))
         for t in group:
             earlier[None if t.is_variable else t.name].append(t)
     branch.split([])

@@ -1,13 +1,13 @@
 """The one door to Z3. Only `unsat` proves."""
 
 import operator
+import os
 import threading
-import time
 from collections import deque
 from collections.abc import Callable, Collection, Sequence
 from contextlib import closing, suppress
 from functools import reduce
-from itertools import chain
+from itertools import chain, repeat
 from typing import TypeVar
 
 import z3
@@ -26,10 +26,10 @@ BATCH_SUMMANDS = 30_000_000
 THREADS = 2
 # Z3 answers a query of fewer characters within milliseconds, so it needs no thread of its own.
 SHORT_QUERY = 8_000
-# Z3 takes gigabytes to refute long sums, so a long query that is slower than usual is screened.
-LONG_QUERY = 200_000
-USUAL_SECONDS = 0.3
-USUAL_SUMMANDS_A_SECOND = 15_000_000
+# Z3 takes gigabytes to refute long sums, so a batch of more summands is screened first.
+SCREENED_SUMMANDS = 5_000
+# What Z3 may take for a query that needs a search, which nothing can screen.
+MAX_SEARCH_MEGABYTES = 300
 
 T = TypeVar("T")
 
@@ -46,17 +46,14 @@ def prove(
     certificate: Certificate, budget: Budget, only: Collection[str] | None = None
 ) -> tuple[dict[str, str], int]:
     """Return what was shown of each claim, and how many obligations Z3 proved for it."""
-    # Powers of a homomorphism let a tiny file ask for long sums, and Z3 is slow to stop on those.
-    wary = certificate.problem.theory.homomorphism is not None
-    return prove_demanded(lambda demand: obligations(certificate, demand, only), budget, wary)
+
+    return prove_demanded(lambda demand: obligations(certificate, demand, only, budget), budget)
 
 
-def prove_demanded(
-    lay_out: Callable[[Demand], T], budget: Budget, wary: bool = False
-) -> tuple[T, int]:
+def prove_demanded(lay_out: Callable[[Demand], T], budget: Budget) -> tuple[T, int]:
     """Prove all that `lay_out` demands. Return its result, and the number of obligations."""
     budget.activity = "proving"
-    with closing(_Prover(budget, wary)) as prover:
+    with closing(_Prover(budget)) as prover:
         try:
             try:
                 result = lay_out(prover.demand)
@@ -72,12 +69,11 @@ def prove_demanded(
 class _Prover:
     """Sends obligations to Z3 in batches. They are all proved once `finish` has returned."""
 
-    def __init__(self, budget: Budget, wary: bool) -> None:
+    def __init__(self, budget: Budget) -> None:
         self.budget = budget
-        self.wary = wary  # whether a long batch is screened before Z3 sees it
         self.batch: list[Obligation] = []
         self.size = self.proved = 0
-        self.sent: deque[tuple[list[Obligation], _Call, float]] = deque()
+        self.sent: deque[tuple[list[Obligation], _Call]] = deque()
 
     def demand(self, obligation: Obligation) -> None:
         self.budget.remaining()
@@ -88,16 +84,16 @@ class _Prover:
 
     def send(self, script: str) -> None:
         self.settle(THREADS - 1)
-        if self.wary and self.size > LONG_QUERY // 10:
-            screen(self.batch)
-        usual = time.monotonic() + USUAL_SECONDS + self.size / USUAL_SUMMANDS_A_SECOND
-        self.sent.append((self.batch, call := _Call(script), usual))
+        if self.size > SCREENED_SUMMANDS and (false := plainly_false(self.batch)):
+            self.settle(0)  # an earlier false step is the better thing to report
+            raise _Refuted(refutation(false, "the summands do not cancel in"))
+        self.sent.append((self.batch, call := _Call(script)))
         self.batch, self.size = [], 0
         call.start()
 
     def finish(self) -> None:
         script = query(self.batch)
-        if self.sent or len(script) > SHORT_QUERY:
+        if self.sent or len(script) > SHORT_QUERY or self.size > SCREENED_SUMMANDS:
             self.send(script)
             self.settle(0)
         else:
@@ -106,9 +102,7 @@ class _Prover:
 
     def settle(self, leave: int) -> None:
         while len(self.sent) > leave:
-            batch, call, usual = self.sent[0]
-            if call.is_late(usual, self.budget):
-                screen(batch)
+            batch, call = self.sent[0]
             self.accept(batch, call.wait(self.budget))
             self.sent.popleft()
             self.budget.activity = f"proving: {self.proved:,} obligations so far"
@@ -119,7 +113,7 @@ class _Prover:
         self.proved += len(batch)
 
     def close(self) -> None:
-        for _, call, _ in self.sent:
+        for _, call in self.sent:
             call.close()
 
 
@@ -137,15 +131,14 @@ def first_false(batch: Sequence[Obligation], budget: Budget) -> str:
     return refutation(batch[0], "Z3 refutes")
 
 
-def screen(batch: Sequence[Obligation]) -> None:
-    if false := plainly_false(batch):
-        raise _Refuted(refutation(false, "the summands do not cancel in"))
-
-
 def plainly_false(batch: Sequence[Obligation]) -> Obligation | None:
-    """Find an obligation whose atoms' addresses do not cancel. This can only reject."""
+    """Find an obligation whose atoms' hashes do not cancel. This can only reject."""
+    salt = repeat(int.from_bytes(os.urandom(7)))  # bare addresses cancel far too readily
     terms = {id(term): term for _, left, right in batch for term in chain(left, right)}
-    digest = {key: reduce(operator.xor, map(id, term), 0) for key, term in terms.items()}
+    digest = {
+        key: reduce(operator.xor, map(hash, zip(term, salt, strict=False)), 0)
+        for key, term in terms.items()
+    }
     for each in batch:
         if reduce(operator.xor, map(digest.__getitem__, map(id, chain(each.left, each.right))), 0):
             return each
@@ -164,10 +157,18 @@ def brief(term: Term) -> str:
 
 
 def ask(script: str, budget: Budget) -> str:
-    """Return Z3's reply to a script. The deadline and Ctrl-C each end the wait."""
+    """Return Z3's reply to a script. The deadline, Ctrl-C and a cap on memory each end the wait."""
+    most = _megabytes() + MAX_SEARCH_MEGABYTES
     with closing(_Call(script)) as call:
         call.start()
+        while not call.done.wait(min(budget.remaining(), 0.02)):
+            if _megabytes() > most:  # Z3's own cap would end the process
+                raise Undecided(f"Z3 passes its limit of {MAX_SEARCH_MEGABYTES} MB on one query")
         return call.wait(budget)
+
+
+def _megabytes() -> int:
+    return int(z3.Z3_get_estimated_alloc_size()) // 2**20
 
 
 class _Call(threading.Thread):
@@ -185,10 +186,6 @@ class _Call(threading.Thread):
             self.reply = _run(self.z3, self.script)
         finally:
             self.done.set()
-
-    def is_late(self, usual: float, budget: Budget) -> bool:
-        left = min(usual - time.monotonic(), budget.remaining())
-        return len(self.script) > LONG_QUERY and not self.done.wait(left)
 
     def wait(self, budget: Budget) -> str:
         while not self.done.wait(min(budget.remaining(), 0.1)):  # a signal may go to Z3's thread

@@ -64,8 +64,9 @@ class Branch:
 
     def derive(self, premises: c.Premises, term: Term, detail: str = "") -> Term:
         """Demand that the premises add up to `term`, and return it laid out."""
-        for number in (min(premises), max(premises)) if premises else ():
-            pick(self.facts, number, "fact", " on this branch")
+        if premises:
+            pick(self.facts, min(premises), "fact", " on this branch")
+            pick(self.facts, max(premises), "fact", " on this branch")
         term = self.layout(term)
         cited = [self.facts[number - 1] for number in premises]
         self.layout.demand(Obligation(self.label + detail, cited, [term]))
@@ -203,7 +204,8 @@ def case(branch: Branch, step: c.Case) -> None:
 
 
 def clash(branch: Branch, step: c.Clash) -> None:
-    for first in cases_of(branch, [c.Member(*step, ())]):
+    if cases := cases_of(branch, [c.Member(*step, ())]):
+        first = cases[0]
         can = f"equal {first.right}" if isinstance(first, c.Case) else f"have the sort {first.sort}"
         raise Rejected(f"no clash: {step.application} may {can}")
     branch.split([])

@@ -181,7 +181,7 @@ def _failure_lines(failure: Failure, paths: list[str]) -> list[str]:
 
 def _notes(failure: Failure) -> list[str]:
     audit = failure.trial.audit
-    return list(audit.notes) if audit and audit.verdict == WRONG else []
+    return list(audit.notes) if audit is not None and audit.verdict == WRONG else []
 
 
 def _aim(failure: Failure) -> str:
@@ -204,7 +204,7 @@ def _summary(hunt: Hunt, seed: int, saved: bool) -> list[str]:
 
 def _failure_to_json(failure: Failure, paths: list[str]) -> dict[str, Any]:
     kind, trial, number, _ = failure
-    findings = audit_to_json(trial.problem, trial.audit)["findings"] if trial.audit else []
+    findings = [] if trial.audit is None else audit_to_json(trial.problem, trial.audit)["findings"]
     return {
         "kind": kind,
         "message": trial.faults[kind],

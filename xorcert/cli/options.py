@@ -10,7 +10,7 @@ import click
 
 from xorcert.certificates import THEOREMS
 from xorcert.errors import Place
-from xorcert.limits import MAX_CASES
+from xorcert.limits import MAX_CASES, Budget
 from xorcert.messages import printable, quoted
 from xorcert.solving import require_claims
 from xorcert.syntax.language import PLAIN
@@ -91,7 +91,10 @@ def language(command: Callable[..., int]) -> Callable[..., int]:
             from xorcert.loading.theories import given_language
 
             require_distinct(rest.get("output"), [theory])
-            given = given_language(theory, homomorphism, bits)
+            # A time-out that suits one problem may be too short to load the theory's readers.
+            timeout = rest.get("timeout")
+            budget = Budget(None if timeout is None else max(timeout, 2.0))
+            given = given_language(theory, homomorphism, bits, budget)
         return command(language=given, **rest)
 
     return with_language
@@ -111,6 +114,8 @@ def require_distinct(output: str | None, inputs: Iterable[str | None]) -> None:
     paths = list(filter(None, inputs))
     if paths.count("-") > 1:
         raise click.UsageError("only one file can be standard input")
-    for path in paths if output and os.path.isfile(output) else ():
-        if os.path.exists(path) and os.path.samefile(path, str(output)):
+    if not output or not os.path.isfile(output):
+        return
+    for path in paths:
+        if os.path.exists(path) and os.path.samefile(path, output):
             raise Place(path).error("this is an input, and would be overwritten by the output")

@@ -13,12 +13,12 @@ from xorcert.limits import Budget
 from xorcert.messages import quoted
 from xorcert.problems import Problem, atoms_of, new_names
 from xorcert.programs import ProgramCertificate
-from xorcert.substitutions import Substitution
+from xorcert.substitutions import FROZEN, Substitution
 from xorcert.syntax.names import Scope, looks_like_variable
 from xorcert.syntax.printer import Printer, needs_quotes
 from xorcert.syntax.strict_json import choice, expect, fields
 from xorcert.syntax.trees import read_where
-from xorcert.terms import Atom
+from xorcert.terms import Atom, atoms_in
 from xorcert.theories import FREE
 
 
@@ -56,6 +56,8 @@ def certificate_from_json(value: Any, place: Place, budget: Budget | None = None
     reader = Reader(scope, budget)
     scope.frozen = False
     unifiers = reader.read(tuple[Substitution, ...], value["unifiers"], place, "unifier")
+    if any(atom.name.startswith(FROZEN) for atom in atoms_in(terms_in(unifiers))):
+        raise place.error("through 'where', a unifier holds a frozen name; only evidence may")
     scope.frozen = status == c.REFUTED or not is_first
     derivation = examples = ()
     if status == c.REFUTED:
@@ -134,7 +136,8 @@ def _laid_out(
     yield opener
     for number, (key, item) in enumerate(items):
         label = "" if key is None else f"{_dumps(key)}: "
-        yield f"{',' * bool(number)}\n{'  ' * (depth + 1)}{label}"
+        comma = "," if number else ""
+        yield f"{comma}\n{'  ' * (depth + 1)}{label}"
         if item and key in long:
             yield from _laid_out(item, depth + 1, long)
         else:

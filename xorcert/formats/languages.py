@@ -5,11 +5,12 @@ from typing import Any
 
 from xorcert.errors import Place
 from xorcert.formats.theory import at, theory_from_json
+from xorcert.limits import Budget
 from xorcert.messages import quoted
 from xorcert.syntax.language import Language
 from xorcert.syntax.strict_json import kind
 from xorcert.syntax.theory_notes import notes_on_rules
-from xorcert.theories import FREE, Theory
+from xorcert.theories import FREE, theory_difference
 
 TAMARIN = "tamarin"
 
@@ -31,14 +32,16 @@ def language_from_json(value: Any, place: Place) -> Language:
     return Language(theory, notes=notes_on_rules(theory, value.get("rules", []), place))
 
 
-def own_language(value: Any, given: Language, place: Place, admit: bool) -> Language:
+def own_language(
+    value: Any, given: Language, place: Place, admit: bool, budget: Budget | None = None
+) -> Language:
     """Read a problem's `theory`. The lines of a stream mostly repeat one, so the last are kept."""
     try:
         key = repr(value), given, admit
     except (RecursionError, ValueError):  # too deep, or a number that is too long: no theory
         key = "", given, admit
     if (language := _recent.get(key)) is None:
-        language = combined(language_from_json(value, place), given, place, admit)
+        language = combined(language_from_json(value, place), given, place, admit, budget)
         if type(value) in (dict, str) and key[0] and not language.notes:  # notes hold the place
             if len(_recent) >= _KEPT:
                 _recent.clear()
@@ -46,35 +49,39 @@ def own_language(value: Any, given: Language, place: Place, admit: bool) -> Lang
     return language
 
 
-def combined(own: Language, given: Language, place: Place, admit: bool = True) -> Language:
+def combined(
+    own: Language, given: Language, place: Place, admit: bool = True, budget: Budget | None = None
+) -> Language:
     """Add a homomorphism and bits to a theory. Two theories must be the same in all else."""
     mine, other = own.theory.homomorphism, given.theory.homomorphism
     if mine and other and mine != other:
         cause = f"only one homomorphism is supported, but {quoted(mine)} and {quoted(other)}"
         raise place.error(f"{cause} are both given")
-    if _core(own) and _core(given) and _core(own) != _core(given):
+    core, other_core = _core(own), _core(given)
+    has_core = _has_core(core)
+    if has_core and _has_core(other_core) and _differ(core, other_core):
         cause = "the problem has a theory of its own, and --theory gives another"
         raise place.error(f"{cause}; leave out one of them")
-    base = own if _core(own) else given
+    base = own if has_core else given
     bits = own.theory.bits or given.theory.bits
     theory = base.theory._replace(homomorphism=mine or other, bits=bits)
     if admit and theory != FREE:
+        from xorcert.checker import admission  # a problem without a theory does not need it
+
         with at(place):
-            require_admissible(theory)
+            admission.admit(theory, budget)
     # A module may have no theory but XOR, and yet symbols that are not free.
     refused, notes = own.refused + given.refused, tuple(dict.fromkeys(own.notes + given.notes))
     return Language(theory, base.tamarin, refused, notes)
 
 
-def _core(language: Language) -> list[object]:
-    """Return what a language says apart from those two, in a form that ignores order."""
-    theory = language.theory
-    parts = map(set, (theory.sums, theory.symbols, theory.commutative, theory.rules))
-    found: list[object] = [{x: set(above) for x, above in theory.sorts}, *parts, language.tamarin]
-    return found if any(found) else []
+def _core(language: Language) -> Language:
+    return language._replace(theory=language.theory._replace(homomorphism=None, bits=False))
 
 
-def require_admissible(theory: Theory) -> None:
-    from xorcert.checker.admission import admit  # a problem without a theory does not need it
+def _has_core(core: Language) -> bool:
+    return core.theory != FREE or core.tamarin is not None
 
-    admit(theory)
+
+def _differ(one: Language, other: Language) -> bool:
+    return one.tamarin != other.tamarin or theory_difference(one.theory, other.theory) is not None

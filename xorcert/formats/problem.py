@@ -67,7 +67,9 @@ def problem_from_json(
         from xorcert.formats.languages import own_language
 
         # A certificate's theory is left for the checker to admit.
-        language = own_language(value["theory"], language, place.inside("theory"), not version)
+        language = own_language(
+            value["theory"], language, place.inside("theory"), not version, budget
+        )
     variables, constants = [
         read_declared(value[key], place, key) if key in value else None
         for key in ("variables", "constants")

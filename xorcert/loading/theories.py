@@ -35,7 +35,9 @@ def given_language(
     else:
         place = Place(os.fspath(theory))
         own = _from_file(place.file, budget)
-    return combined(own, Language(Theory(homomorphism=homomorphism, bits=bits)), place)
+    return combined(
+        own, Language(Theory(homomorphism=homomorphism, bits=bits)), place, budget=budget
+    )
 
 
 def _from_file(path: str, budget: Budget | None) -> Language:

@@ -83,7 +83,8 @@ class Rewritten(NamedTuple):
     new: tuple[Atom, ...]
 
     def __str__(self) -> str:
-        return f"that rule {self.by} rewrites {self.application}" + ", crossed" * self.crossed
+        order = ", crossed" if self.crossed else ""
+        return f"that rule {self.by} rewrites {self.application}{order}"
 
 
 class IllSorted(NamedTuple):

@@ -13,7 +13,7 @@ from xorcert.messages import quoted
 from xorcert.problems import Problem, atoms_of, listed, role
 from xorcert.spelling import NEVER_IN_BACKTICKS, PLAIN, QUOTED, SORTED, XOR_WORDS, lazy_pattern
 from xorcert.terms import ZERO, Atom, Term, atoms_in, named
-from xorcert.theories import FREE, TOP, Theory, bit_atom, sort_of_variable
+from xorcert.theories import FREE, TOP, Theory, bit_atom, sort_of_variable, unknown_sort
 
 GLUED = "'=?x' could be '=? x' or '= ?x'; add a space"
 
@@ -58,18 +58,7 @@ def looks_like_variable(name: str) -> bool:
 def require_sort(sort: str, theory: Theory) -> str:
     if sort == TOP or sort in dict(theory.sorts):
         return sort
-    known = list(dict.fromkeys([*(name for name, _ in theory.sorts), TOP]))
-    if not theory.sorts:
-        advice = "no theory declares sorts here; give one under 'theory', or with --theory"
-        raise InputError(f"unknown sort {quoted(sort)}: {advice}")
-    from difflib import get_close_matches
-
-    lowered = {name.lower(): name for name in known}
-    close = get_close_matches(sort[:50].lower(), lowered, 1, 0.6)
-    advice = (
-        f"did you mean '{lowered[close[0]]}'?" if close else "the sorts are " + ", ".join(known)
-    )
-    raise InputError(f"unknown sort {quoted(sort)}; {advice}")
+    raise InputError(unknown_sort(sort, theory))
 
 
 @lru_cache(maxsize=16)

@@ -43,7 +43,7 @@ class Root:
         self.proving = proving
         self.signature = signature_of(problem)
         self.atoms = atoms_of(problem)
-        self.equations: Sequence[Sequence[Atom]] = [lhs + rhs for lhs, rhs in problem.equations]
+        self.equations: Sequence[Sequence[Atom]] = [(*lhs, *rhs) for lhs, rhs in problem.equations]
         self._inside: set[Atom] = set()  # the summands of arguments
         self._shortcuts: Shortcuts | None = None
         self._log: Log | None = None

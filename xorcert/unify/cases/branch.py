@@ -17,6 +17,7 @@ from xorcert.certificates import (
     Step,
 )
 from xorcert.steps import theories
+from xorcert.steps.pairing import differ
 from xorcert.terms import Atom, Term
 from xorcert.unify.bits import positions
 from xorcert.unify.cases.shortcuts import Shortcuts
@@ -80,7 +81,9 @@ class Branch:
         elif isinstance(case, theories.Narrowed):
             (new,) = space.new_variables([case.sort])
             case, facts = case._replace(new=new), [Term((case.variable, new))]
-            rigid, gone = [new] * self.rigid(case.variable), [case.variable]
+            gone = [case.variable]
+            if self.rigid(case.variable):
+                rigid = [new]
         else:
             rule = space.signature.theory.rules[case.by - 1]
             case = case._replace(
@@ -111,6 +114,12 @@ class Branch:
 
     def may_equal(self, left: Atom, right: Atom) -> bool:
         return self.space.signature.may_equal(left, right)
+
+    def differ(self, left: Atom, right: Atom) -> bool:
+        """Say whether two rigid atoms cannot be equal. A proof may use only the checker's test."""
+        if self.shortcuts:
+            return self.shortcuts.differ(left, right)
+        return differ(left, right, self.rigid, self.space.signature)
 
     def pairs(self, atom: Atom, others: Sequence[Atom]) -> list[Case]:
         """List the cases in which `atom` is one of the rigid `others`."""
@@ -152,7 +161,8 @@ class Branch:
             return
         atoms, low = self.space.atoms, (vector ^ 1 << top).bit_length() - 1
         if vector.bit_count() == 2 and self.may_equal(atoms[top], atoms[low]):
-            self._equal += [(top, low)] if atoms[top].args else []
+            if atoms[top].args:
+                self._equal.append((top, low))
         elif not (split := self.cancellation(vector, history))[1]:
             self.close(Clash(*split[0]))
 
@@ -208,7 +218,9 @@ class Branch:
             self._decompose(*self._equal.pop())
 
     def _overlap(self) -> None:
-        for case in () if self.closed else self.excluded:
+        if self.closed:
+            return
+        for case in self.excluded:
             vector, history = self.reduce(self.space.pair(case))
             if not vector:
                 self.close(Overlap(premises(history), *case))

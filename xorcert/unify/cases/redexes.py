@@ -59,7 +59,7 @@ class Narrowing:
                 bound[one] = other
             elif len(s) != 1 or len(t) != 1:
                 # Rigid summands cancel in pairs, so an even number of them never leaves one.
-                if (len(s) + len(t)) % 2 and all(map(self._is_rigid, s + t)):
+                if (len(s) + len(t)) % 2 and all(map(self._is_rigid, (*s, *t))):
                     return False
             elif self._may_be_rewritten(one, other, goals, bound):
                 return True

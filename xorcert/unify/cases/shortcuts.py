@@ -28,7 +28,7 @@ class Shortcuts:
         self.irreducible: set[Atom] = set()  # of a symbol with rules, under every substitution
         self._differing: dict[tuple[Atom, Atom], bool] = {}
         narrowing = Narrowing(signature, self.irreducible)
-        for atom in atoms if signature.rules else ():
+        for atom in atoms:
             if atom.name in signature.rules:
                 budget.remaining()
                 if atom in self.values or not narrowing.may_rewrite(atom):
@@ -47,7 +47,7 @@ class Shortcuts:
             # The summands of a term inside t are smaller than t.
             if not loose or (t in unknown and loose <= self._inside(t)):
                 for u in unknown - loose if t in self.values else rigid:
-                    if u is not t and not self._differ(t, u):
+                    if u is not t and not self.differ(t, u):
                         break
                 else:
                     return True
@@ -55,13 +55,13 @@ class Shortcuts:
 
     def is_dead(self, case: object) -> bool:
         """Say whether a case pairs two atoms that differ. They are rigid where it arises."""
-        return isinstance(case, Case) and self._differ(*case)
+        return isinstance(case, Case) and self.differ(*case)
 
     def most_constrained(self, summands: Term) -> Atom:
         """Return the one of these rigid atoms that the fewest others may equal."""
         best, fewest = summands[0], len(summands)
         for t in summands:
-            partners = sum([not self._differ(t, u) for u in summands if u is not t])
+            partners = sum([not self.differ(t, u) for u in summands if u is not t])
             if partners < fewest:
                 best, fewest = t, partners
             if fewest < 2:
@@ -95,7 +95,7 @@ class Shortcuts:
                         waiting.append(inner)
         return found
 
-    def _differ(self, t: Atom, u: Atom) -> bool:
+    def differ(self, t: Atom, u: Atom) -> bool:
         """Both must be rigid."""
         if not self.signature.may_equal(t, u):
             return True

@@ -32,8 +32,10 @@ def explore(branch: Branch, budget: Budget, first: bool) -> Explored | None:
     solved: list[Solved] = []
     waiting: list[tuple[Branch, Sequence[AnyCase], int]] = []
     patience = PATIENCE * (WITH_SHORTCUTS if branch.shortcuts else 1)
+    searched = 1
     while patience >= 0:
-        segments.append(branch.steps)
+        if not branch.shortcuts:  # with them, the steps are no derivation
+            segments.append(branch.steps)
         outcome = examine(branch)
         if isinstance(outcome, Solved):
             solved.append(outcome)
@@ -48,7 +50,8 @@ def explore(branch: Branch, budget: Budget, first: bool) -> Explored | None:
             patience -= len(waiting) == before
         if not waiting or (first and solved):
             return solved, lambda: tuple(chain.from_iterable(segments))
-        count_case(len(segments), budget)
+        searched += 1
+        count_case(searched, budget)
         parent, cases, index = waiting.pop()
         branch = parent.fork(cases, index)
     return None

@@ -27,7 +27,7 @@ class Space:
         self.problem = problem
         self.budget = budget
         self.vectors = Vectors(h, budget)
-        equations = [self.vectors.vector(lhs + rhs) for lhs, rhs in problem.equations]
+        equations = [self.vectors.vector(lhs ^ rhs) for lhs, rhs in problem.equations]
         atoms = [a for a in atoms_in(equations) if a.name != h or len(a.args) != 1]
         arguments = {s: self.vectors.levels(s) for atom in atoms for s in atom.args}
         inside = set(chain.from_iterable(arguments.values()))

@@ -4,7 +4,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from xorcert.certificates import Case
-from xorcert.steps.pairing import Pairing, differ
+from xorcert.steps.pairing import Pairing
 from xorcert.terms import Atom, Term, ordered
 from xorcert.unify.bits import positions
 from xorcert.unify.cases.branch import Branch, premises
@@ -100,16 +100,10 @@ class Partners:
                 compared[u] |= new
                 for v in positions(new):
                     compared[v] |= 1 << u
-                    if not self._differ(atoms[u], atoms[v]):
+                    if not root.differ(atoms[u], atoms[v]):
                         alike[u] |= 1 << v
                         alike[v] |= 1 << u
         return {u: alike[u] & summands & ~self.excluded[u] for u in vertices}
-
-    def _differ(self, t: Atom, u: Atom) -> bool:
-        root = self.root
-        if root.shortcuts:
-            return root.shortcuts.is_dead(Case(t, u))
-        return differ(t, u, root.rigid, root.space.signature)
 
     def _unpairable(self, barrier: Barrier, history: int) -> Unpairable:
         lemmas, earlier = [], 0

@@ -86,7 +86,7 @@ class Reading:
                 )
             theory = Theory(homomorphism=name(h))
         try:
-            admit(theory)
+            admit(theory, reach.trees[0].token.file.budget if reach.trees else None)
         except Inadmissible as error:
             blamed = [list(rules.values())[number - 1] for number in error.rules]
             if not blamed:
