@@ -68,6 +68,13 @@ class Equate(NamedTuple):
     right: Term
 
 
+class Rename(NamedTuple):
+    """The variables `old` are called `new` from here on."""
+
+    old: tuple[Atom, ...]
+    new: tuple[Atom, ...]
+
+
 class Differ(NamedTuple):
     """`dif(left, right)` is known, since `steps` refute their equation."""
 
@@ -127,6 +134,13 @@ class Invert(NamedTuple):
     cases: tuple[Case, ...]
 
 
+class Span(NamedTuple):
+    """The head's term is known in `space`, so it is enough to show each generator's term there."""
+
+    space: str
+    cases: tuple[Case, ...]
+
+
 Step = (
     Bind
     | Defer
@@ -134,6 +148,7 @@ Step = (
     | Commute
     | Solve
     | Equate
+    | Rename
     | Differ
     | Unfold
     | Reducible
@@ -142,6 +157,7 @@ Step = (
     | Cite
     | Assume
     | Invert
+    | Span
 )
 Steps = tuple[Step, ...]
 

@@ -121,9 +121,9 @@ def commute(state: State, step: i.Commute) -> Split:
 
 def solve(state: State, step: i.Solve) -> Split:
     """The applications in the equations are irreducible, so the equations hold without rules."""
-    context = state.context
-    image = Image(context, state.bindings)
-    equations = list(map(image.term, reversed(state.equations)))
+    context, first = state.context, state.first()
+    rest = map(Image(context, state.bindings).term, reversed(state.equations))
+    equations = [first, *filter(None, rest)]
     state.settle()
     theory = context.signature.theory._replace(rules=())
     problem = with_theory(Problem((term, ZERO) for term in equations), theory)
@@ -147,6 +147,17 @@ def equate(state: State, step: i.Equate) -> None:
     sides = state.sides(step.left, step.right)
     state.require(Literal(EQUALS, sides))
     state.equations.append(sides[0] ^ sides[1])
+
+
+def rename(state: State, step: i.Rename) -> None:
+    state.settle()
+    sort, (old, new) = state.context.signature.sort, step
+    if not all(x.is_variable for x in old) or list(map(sort, old)) != list(map(sort, new)):
+        raise Rejected("each variable must get a new one, of its own sort")
+    if len(set(new)) != len(new):
+        raise Rejected("two variables get the same name")
+    state.require_new(x for x in new if x not in old)
+    state.replace({x: Term((y,)) for x, y in zip(old, new, strict=True)})
 
 
 def unfold(state: State, step: i.Unfold) -> Split:
@@ -196,6 +207,7 @@ RULES: Mapping[type, Callable[[State, Any], Split | None]] = {
     i.Commute: commute,
     i.Solve: solve,
     i.Equate: equate,
+    i.Rename: rename,
     i.Unfold: unfold,
     i.Reducible: reducible,
 }

@@ -122,6 +122,8 @@ class Induction:
         match step:
             case i.Invert():
                 return self._invert(state, step)
+            case i.Span(space, cases):
+                return list(self._span(state, space, equations.listed(self.context, cases)))
             case i.Add(space, terms):
                 self._add(state, space, terms)
             case i.Generate(number, sigma):
@@ -215,6 +217,18 @@ class Induction:
                 rest = Literal(literal.predicate, (self.context.total([u, *generator.head.args]),))
                 case = self._from(state, literal, generator, [(a, b)], (rest, *generator.body))
                 yield case, steps_for(cases, number, atom)
+
+    def _span(self, state: State, space: str, cases: Cases) -> Iterator[Branch]:
+        """The term is a sum of generators' heads, so the head's space need only hold each."""
+        literal = Literal(space, state.head.args)
+        if not self.spaces.issuperset([literal.signature, state.head.signature]):
+            raise Rejected(f"{literal} and {state.head} are not both in spaces")
+        state.require(literal)
+        for number, generator in enumerate(self.generators, 1):
+            if generator.head.signature == literal.signature:
+                case = self._from(state, literal, generator, [], generator.body)
+                case.head = Literal(state.head.predicate, generator.head.args)
+                yield case, steps_for(cases, number, None)
 
     def _from(
         self,
