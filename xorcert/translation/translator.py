@@ -1,0 +1,162 @@
+"""A part of a query as a program and a claim. If the claim holds, so does the part."""
+
+from collections.abc import Iterator, Sequence
+from itertools import count
+from typing import NamedTuple
+
+from xorcert import processes as p
+from xorcert.invariants import Alternative, Claim
+from xorcert.limits import Budget
+from xorcert.literals import DIF, EQUALS, Clause, Literal, Signature, arguments_of
+from xorcert.programs import REFLEXIVITY, Program
+from xorcert.terms import Atom, Term, atoms_in
+from xorcert.translation import vocabulary as v
+from xorcert.translation.attacker import attacker_clauses
+from xorcert.translation.origins import Applied, Origin
+from xorcert.translation.outline import Outline
+from xorcert.translation.parts import Part, Premise, Slot, alternatives, facts_of
+from xorcert.translation.walk import Options, Walk
+
+# Begins each predicate in the second copy of the clauses, which speaks of the whole run.
+EVER = "ever_"
+
+
+class Translation(NamedTuple):
+    """`origins` has an entry for each clause. Equal `settings` mean equal clauses and axioms."""
+
+    program: Program
+    claim: Claim
+    origins: tuple[Origin | Applied | None, ...]
+    settings: tuple[Options, ...]
+
+
+class Translator:
+    """Translates parts for one protocol, and writes the clauses that they share only once."""
+
+    def __init__(self, protocol: p.Protocol) -> None:
+        self.protocol = protocol
+        self.outline = Outline(protocol.process)
+        self.written: dict[tuple[Options, ...], Translation] = {}
+        v.variables(_terms_beside_process(protocol))
+
+    def translate(self, part: Part, options: Options, context: bool, budget: Budget) -> Translation:
+        """Without `context` a nested part asks for more, and needs no second copy of clauses."""
+        events = [each for each in facts_of(part.conclusion) if isinstance(each, p.Happened)]
+        main = self._widened(options, part.premises)._replace(
+            begins=options.begins | {each.event for each in events if not each.injective},
+            identified=options.identified | {each.event for each in events if each.injective},
+        )
+        settings: tuple[Options, ...] = (main,)
+        query = [self._goal(each) for each in part.premises]
+        if context and part.context:
+            plain = options._replace(begins=frozenset(), identified=frozenset())
+            settings += (self._widened(plain, part.context),)
+            query += [_ever(self._goal(each)) for each in part.context]
+        if settings not in self.written:
+            self.written[settings] = self._write(settings, budget)
+        program, claim, origins, _ = self.written[settings]
+
+        conclusion = tuple(_conclusion(part))
+        goals = [goal for each in conclusion for goal in each.goals]
+        end = v.together(part.ends) if any(each.begins for each in conclusion) else Term()
+        # The claim reads a variable as given if the query has it.
+        wanted = _variables([*goals, v.equal(end, end)]) & part.fixed.union(*part.ends)
+        query += [v.equal(x, x) for x in v.listed(wanted - _variables(query))]
+        assumed = tuple(dict.fromkeys([*claim.assumed, *_assumed(goals)]))
+        claim = Claim(assumed, claim.axioms, conclusion, end)
+        return Translation(program._replace(query=tuple(query)), claim, origins, settings)
+
+    def _widened(self, options: Options, premises: Sequence[Premise]) -> Options:
+        """Add the events and the phases that the premises speak of."""
+        facts = [each.fact for each in premises]
+        ends = options.ends | {each.event for each in facts if isinstance(each, p.Happened)}
+        phases = [each.phase for each in facts if isinstance(each, p.Knows | p.Sent | p.Stored)]
+        phases += [self.outline.events.get(name, 0) for name in ends]
+        return options._replace(ends=ends, phase=self._phase(max([options.phase, *phases])))
+
+    def _phase(self, phase: int) -> int:
+        """Nothing new holds in a phase for which no process waits."""
+        return max((each for each in self.outline.phases if each <= phase), default=0)
+
+    def _goal(self, premise: Premise) -> Literal:
+        match fact := premise.fact:
+            case p.Happened(event, args):
+                return v.ended(event, args, premise.where)
+            case p.Knows(term, phase):
+                return v.knows(term, self._phase(phase))
+            case p.Sent(channel, message, phase):
+                return v.sent(channel, message, self._phase(phase))
+            case p.Stored(table, row, phase):
+                return v.stored(table, row, self._phase(phase))
+            case p.Equal(left, right):
+                return v.equal(left, right)
+        return v.different(fact.left, fact.right)
+
+    def _write(self, settings: tuple[Options, ...], budget: Budget) -> Translation:
+        protocol, vocabulary = self.protocol, v.Vocabulary(self.protocol.theory)
+        written: list[tuple[Clause, Origin | Applied | None]] = [(REFLEXIVITY, None)]
+        for copy, options in enumerate(settings):
+            phases = [each for each in self.outline.phases if each <= options.phase]
+            walk = Walk(protocol, self.outline, options, phases, vocabulary)
+            own = [
+                *attacker_clauses(protocol, phases, vocabulary),
+                *walk.run(protocol.process, budget),
+            ]
+            for clause, origin in own:
+                if copy:
+                    body = tuple(map(_ever, clause.body))
+                    clause = clause._replace(head=_ever(clause.head), body=body)
+                written.append((clause, origin))
+        clauses, origins = zip(*written, strict=True)
+        axioms = tuple(vocabulary.axioms.values())
+        assumed = _assumed([goal for clause in clauses + axioms for goal in clause.body])
+        symbols = (*protocol.theory.symbols, *vocabulary.symbols.items())
+        program = Program(clauses, (), protocol.theory._replace(symbols=symbols))
+        return Translation(program, Claim(assumed, axioms), origins, settings)
+
+
+def _terms_beside_process(protocol: p.Protocol) -> Iterator[Term]:
+    theory = protocol.theory
+    for name in (*theory.commutative, *dict(theory.symbols), theory.homomorphism or ""):
+        yield Term((Atom(name),))
+    for rule in theory.rules:
+        yield from rule
+    for operation in protocol.operations:
+        for patterns, result in operation.rewrites:
+            yield from (*patterns, result or Term())
+
+
+def _variables(literals: Sequence[Literal]) -> set[Atom]:
+    return {atom for atom in atoms_in(arguments_of(literals)) if atom.is_variable}
+
+
+def _assumed(goals: Sequence[Literal]) -> tuple[Signature, ...]:
+    return tuple(dict.fromkeys(goal.signature for goal in goals if v.is_assumed(goal)))
+
+
+def _ever(literal: Literal) -> Literal:
+    if v.is_assumed(literal) or literal.predicate in (EQUALS, DIF):
+        return literal
+    return literal._replace(predicate=EVER + literal.predicate)
+
+
+def _conclusion(part: Part) -> Iterator[Alternative]:
+    """An alternative that speaks of the attacker, a channel or a table is left out."""
+    for slots in alternatives(part.conclusion, count(1)):
+        if all(isinstance(fact, p.Happened | p.Equal | p.Different) for _, fact in slots):
+            yield _alternative(slots)
+
+
+def _alternative(slots: Sequence[Slot]) -> Alternative:
+    goals, begins = [], []
+    for slot, fact in slots:
+        if isinstance(fact, p.Happened):
+            where = v.own_variable(f"Begin{slot}") if fact.injective else None
+            goals.append(v.begun(fact.event, fact.args, where))
+            if where is not None:
+                begins.append(v.own(f"slot{slot}", where))
+        elif isinstance(fact, p.Equal):
+            goals.append(v.equal(*fact))
+        elif isinstance(fact, p.Different):
+            goals.append(v.different(*fact))
+    return Alternative(tuple(goals), tuple(begins))
