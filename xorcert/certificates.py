@@ -1,13 +1,14 @@
 """Certificates as plain data. docs/certificates.md gives the meaning of each field."""
 
-from collections.abc import Sized
+from collections.abc import Mapping, Sized
 from typing import NamedTuple
 
-from xorcert.problems import Problem
+from xorcert.problems import Problem, atoms_of
 from xorcert.steps import Premises as Premises
 from xorcert.steps import homomorphism, minimality, pairing, theories
 from xorcert.substitutions import Substitution
 from xorcert.terms import Atom, Term
+from xorcert.theories import FREE
 
 # A certificate is written in the first of these that can hold it.
 FORMATS = "xorcert/1", "xorcert/2"
@@ -25,6 +26,16 @@ THEOREMS = {
 # No theorem of the paper says this, and only a certificate that holds its evidence claims it.
 MINIMAL = minimality.MINIMAL
 CLAIMS = (*THEOREMS, MINIMAL)
+
+
+def theorems_of(claims: Mapping[str, str], problem: Problem) -> dict[str, str]:
+    """Name the paper's theorem that each proved claim mirrors.
+
+    The paper speaks only of sums of variables and constants, and only of its own algorithm.
+    """
+    if problem.theory != FREE or any(atom.args for atom in atoms_of(problem)):
+        return {}
+    return {claim: THEOREMS[claim] for claim in THEOREMS if claims.get(claim) == "proved"}
 
 
 class Trivial(NamedTuple):

@@ -242,3 +242,26 @@ def test_a_sort_is_shown_even_where_the_name_says_another():
     problem = xorcert.parse_problem(["`X:Nonce` = `Y:Nonce` + Z"])
     sorted_ = with_theory(problem, Theory(sorts=(("Nonce", ()),)), {"X:Nonce": "Msg", "Z": "Nonce"})
     assert "Variables: X:Nonce:Msg, Y:Nonce, Z:Nonce" in names_lines(sorted_)
+
+
+def test_the_paper_is_cited_only_for_what_is_proved_in_its_fragment(cli, tmp_path):
+    assert "XORUnification_mgu" in cli("solve", "--certify", "-e", "X + Y = a").out
+    for outside in (["-e", "f(X) = f(a)"], ["--bits", "-e", "X = 1"]):
+        saved = tmp_path / "cert.json"
+        assert "paper" not in cli("solve", "--certify", "-o", saved, *outside).out
+        assert json.loads(cli("check", "--json", saved).out)["theorems"] == {}
+        assert "XORUnification" not in cli("export", "--to", "smtlib", saved).out
+    (tmp_path / "problem.txt").write_text("X + Y = a")
+    shown = cli("audit", tmp_path / "problem.txt", "-", stdin="X -> a, Y -> 0").out
+    assert "most_general  refuted\n" in shown
+
+
+@pytest.mark.parametrize(
+    ("name", "mark"), [("p.html", "<html"), ("P.v", "Theorem"), ("p.SMT2", "(check-sat)")]
+)
+def test_export_goes_by_the_ending(cli, tmp_path, name, mark):
+    saved = tmp_path / "cert.json"
+    cli("solve", "-o", saved, "-e", "X = a")
+    assert cli("export", "-o", tmp_path / name, saved).code == 0
+    assert mark in (tmp_path / name).read_text("utf-8")
+    assert "give --to" in cli("export", "-o", tmp_path / "p.txt", saved).err

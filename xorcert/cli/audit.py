@@ -16,6 +16,7 @@ from xorcert.limits import Budget
 from xorcert.loading.answers import read_answer
 from xorcert.loading.documents import Document, entries
 from xorcert.loading.pairs import Pair, read_pairs
+from xorcert.problems import Problem
 from xorcert.reports import readable
 from xorcert.reports.results import audit_to_json
 from xorcert.storage.files import place_of_file
@@ -52,9 +53,9 @@ def audit(
 ) -> int:
     """Judge another unifier's answer, with machine-checked evidence either way.
 
-    ANSWER is JSON, text such as `X -> Y + a`, or what Maude printed. With Maude's source as
-    PROBLEM, every `variant unify` command is judged. Without ANSWER, PROBLEM is JSON or JSON Lines
-    in which each problem has its "answer".
+    ANSWER is JSON, text such as `X -> Y + a`, or what `solve` or Maude printed. With Maude's
+    source as PROBLEM, every `variant unify` command is judged. Without ANSWER, PROBLEM is JSON or
+    JSON Lines in which each problem has its "answer".
 
     \b
     Examples:
@@ -83,7 +84,9 @@ def audit(
             console.say_json(audit_to_json(entry.problem, result._replace(notes=tuple(notes))))
         else:
             heading = batch.heading(entry.place, entry.problem.name)
-            console.say(*heading, *readable.names_lines(entry.problem), *_lines(result))
+            console.say(
+                *heading, *readable.names_lines(entry.problem), *_lines(result, entry.problem)
+            )
         report_notes(entry.place, notes)
         return result.verdict, CODES[result.verdict]
 
@@ -134,9 +137,9 @@ def _fit(problems: str, answers: str, language: Language, budget: Budget) -> boo
     return isinstance(pair, tuple)
 
 
-def _lines(result: Audit) -> list[str]:
+def _lines(result: Audit, problem: Problem) -> list[str]:
     title, colour, evidence = TITLES[result.verdict]
-    lines = [console.coloured(title, colour) + evidence, *claim_lines(result.claims)]
+    lines = [console.coloured(title, colour) + evidence, *claim_lines(result.claims, problem)]
     lines += [f"Against {finding.claim}: {finding.message}" for finding in result.findings]
     for cover in sorted(set(result.redundant.values())):
         members = [str(number) for number, by in result.redundant.items() if by == cover]

@@ -101,8 +101,13 @@ class Batch:
 
     def heading(self, place: Place, name: str | None) -> list[str]:
         """Return the lines that open a readable result."""
-        title = [str(place)] * self.many + ([printable(name)] if name else [])
-        return [""] * (self.number > 1) + [console.coloured(": ".join(title), "blue")] * bool(title)
+        title = [str(place)] if self.many else []
+        if name:
+            title.append(printable(name))
+        lines = [""] if self.number > 1 else []
+        if title:
+            lines.append(console.coloured(": ".join(title), "blue"))
+        return lines
 
     def _failed(self, error: InputError | Rejected | Undecided, place: Place) -> Outcome:
         if self.as_json and isinstance(error, Undecided):
@@ -113,7 +118,8 @@ class Batch:
         return _FAILED[code], code
 
     def _describe(self) -> str:
-        return f"problem {self.number:,}: " * self.many + self.budget.activity
+        activity = self.budget.activity
+        return f"problem {self.number:,}: {activity}" if self.many else activity
 
 
 def guarded(

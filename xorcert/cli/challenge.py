@@ -153,8 +153,9 @@ def _tally(hunt: Hunt) -> str:
 
 def _progress(hunt: Hunt, count: int) -> str:
     done = sum(hunt.outcomes[each] for each in OUTCOMES)
-    shrinking = f"; shrinking: {hunt.shrinking}" * bool(hunt.shrinking)
-    return f"{done:,} of {count:,} problems{': ' * bool(done)}{_tally(hunt)}{shrinking}"
+    shrinking = f"; shrinking: {hunt.shrinking}" if hunt.shrinking else ""
+    tally = f": {_tally(hunt)}" if done else ""
+    return f"{done:,} of {count:,} problems{tally}{shrinking}"
 
 
 def _failure_lines(failure: Failure, paths: list[str]) -> list[str]:
@@ -170,12 +171,13 @@ def _failure_lines(failure: Failure, paths: list[str]) -> list[str]:
         if len(unifiers) > SHOWN:
             given = [f"It gave {plural(len(unifiers), 'unifier')}."]
         lines += map(brief, given or ["Its answer: no unifier."])
+    saved = [f"Saved: {', '.join(map(printable, paths))}"] if paths else []
     return [
         f"{console.coloured(title, 'red')}, {how} problem {number} ({_aim(failure)}):",
         *lines,
         f"{'But' if kind in THEOREMS else 'Cause:'} {printable(trial.faults[kind])}",
         *(f"Note: {printable(note)}" for note in _notes(failure)),
-        *[f"Saved: {', '.join(map(printable, paths))}"] * bool(paths),
+        *saved,
     ]
 
 
@@ -198,7 +200,7 @@ def _summary(hunt: Hunt, seed: int, saved: bool) -> list[str]:
         )
     if not hunt.failures:
         return [*lines, f"{console.coloured('Passed.', 'green')} Z3 proved each answer correct."]
-    advice = " -o DIR saves each as a case." * (not saved)
+    advice = "" if saved else " -o DIR saves each as a case."
     return [*lines, f"{console.coloured('Not passed:', 'red')} {', '.join(hunt.failures)}.{advice}"]
 
 

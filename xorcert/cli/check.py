@@ -119,7 +119,7 @@ def _to_json(certificate: c.Certificate, report: Report) -> dict[str, Any]:
         **unifiers_to_json(certificate.unifiers, names),
         "claims": dict(report.claims),
         "not_checked": left_out,
-        "theorems": {claim: c.THEOREMS[claim] for claim in report.claims if claim in c.THEOREMS},
+        "theorems": c.theorems_of(report.claims, certificate.problem),
     }
 
 
@@ -141,9 +141,10 @@ def _lines(certificate: c.Certificate, report: Report) -> list[str]:
         return [*lines, f"{title} {proof} against it:", *claim_lines(report.claims)]
     lines += readable.unifier_lines(certificate.unifiers)
     lines += [f"{console.coloured('Certified.', 'green')} {proof} for these claims:"]
-    lines += claim_lines(report.claims)
-    left_out = _not_checked(certificate, report)
-    return lines + [f"Not checked: {', '.join(left_out)}."] * bool(left_out)
+    lines += claim_lines(report.claims, problem)
+    if left_out := _not_checked(certificate, report):
+        lines.append(f"Not checked: {', '.join(left_out)}.")
+    return lines
 
 
 def _counterexample_lines(example: c.Counterexample) -> list[str]:

@@ -14,6 +14,8 @@ from xorcert.querying import check_program
 from xorcert.solving import check_within
 from xorcert.storage.files import write_text
 
+TARGETS = {".smt2": "smtlib", ".smt": "smtlib", ".v": "coq", ".html": "html", ".htm": "html"}
+
 
 @click.command(short_help="Write a certificate's evidence for another prover, or as a page.")
 @click.argument("path", metavar="CERT")
@@ -21,22 +23,27 @@ from xorcert.storage.files import write_text
     "--to",
     "target",
     type=click.Choice(["smtlib", "coq", "html"]),
-    required=True,
-    help="SMT-LIB 2.6 for any solver, a Coq file for `coqc`, or a page for people.",
+    help="SMT-LIB 2.6 for any solver, a Coq file for `coqc`, or a page for people.  "
+    "[default: by the ending of -o]",
 )
 @click.option("-o", "--output", metavar="FILE", help="Write here, not to standard output.")
 @options.timeout
-def export(path: str, target: str, output: str | None, timeout: float | None) -> int:
+def export(path: str, target: str | None, output: str | None, timeout: float | None) -> int:
     """Write self-contained evidence that does not need xorcert's checker.
 
     The certificate is checked first, so that a false one fails here with its reason.
 
     \b
     Examples:
-      xorcert export --to smtlib -o proof.smt2 cert.json && cvc5 -i proof.smt2
-      xorcert export --to coq -o Proof.v cert.json && coqc Proof.v
-      xorcert export --to html -o proof.html cert.json
+      xorcert export -o proof.smt2 cert.json && cvc5 -i proof.smt2
+      xorcert export -o Proof.v cert.json && coqc Proof.v
+      xorcert export -o proof.html cert.json
     """
+    ending = os.path.splitext(output or "")[1].lower()
+    target = target or TARGETS.get(ending)
+    if target is None:
+        endings = ", ".join(TARGETS)
+        raise click.UsageError(f"give --to smtlib, coq or html; or an -o that ends in {endings}")
     options.require_distinct(output, [path])
     budget = Budget(timeout)
     with console.progress(lambda: budget.activity):

@@ -2,23 +2,24 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from xorcert.certificates import THEOREMS
+from xorcert.certificates import theorems_of
 from xorcert.cli import console
 from xorcert.errors import InputError, Place, Rejected, Undecided
 from xorcert.messages import printable
+from xorcert.problems import Problem
 
 FAILURES = (InputError, Rejected, Undecided)
 COLOURS = {"proved": "green", "refuted": "red", "undecided": "yellow"}
 
 
-def claim_lines(claims: Mapping[str, str]) -> list[str]:
+def claim_lines(claims: Mapping[str, str], problem: Problem | None = None) -> list[str]:
     """Return a table of the claims, each with the paper's theorem that it mirrors, if any."""
-    has_theorems = any(THEOREMS.get(claim) for claim in claims)
-    lines = [f"  {'claim':<14}{'outcome':<11}{'theorem of the paper' * has_theorems}"]
+    theorems = {} if problem is None else theorems_of(claims, problem)
+    lines = [f"  {'claim':<14}{'outcome':<11}{'theorem of the paper' if theorems else ''}"]
     for claim, outcome in claims.items():
         padding = " " * (11 - len(outcome))
         word = console.coloured(outcome, COLOURS[outcome])
-        lines.append(f"  {claim:<14}{word}{padding}{THEOREMS.get(claim, '')}")
+        lines.append(f"  {claim:<14}{word}{padding}{theorems.get(claim, '')}")
     return [line.rstrip() for line in lines]
 
 

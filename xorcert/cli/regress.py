@@ -62,9 +62,9 @@ def regress(
 ) -> int:
     """Certify every case, and fail if any is not as expected.
 
-    A case is a problem, perhaps with "expect" or with another unifier's "answer"; or it is a
-    certificate. Folders are searched for files that end in .json, .jsonl, .ndjson, .txt, .cnf,
-    .xnf, .dimacs or .maude. - is standard input.
+    A case is a problem, perhaps with "expect" or with another unifier's "answer"; a Horn program
+    in Prolog's or TPTP's syntax; or a certificate. Folders are searched for files that end in
+    .json, .jsonl, .ndjson, .txt, .cnf, .xnf, .dimacs, .maude, .pl or .p. - is standard input.
 
     \b
     Examples:
@@ -98,7 +98,7 @@ def regress(
         seconds = time.monotonic() - start
         if run.left_out:
             console.complain(f"note: left out, as not cases: {_kinds(run.left_out)}")
-        left_out = f", {plural(len(run.left_out), 'path')} left out" * bool(run.left_out)
+        left_out = f", {plural(len(run.left_out), 'path')} left out" if run.left_out else ""
         summary = f"{_tally(counts, coloured=not as_json)}{left_out} in {seconds:.1f} s"
         (console.complain if as_json else console.say)(summary)
         if junit and junit_cases:
@@ -165,10 +165,12 @@ def _kinds(paths: Sequence[str]) -> str:
     kinds: dict[str, list[str]] = {}
     for path in paths:
         stem, ending = os.path.splitext(os.path.basename(path))
-        pattern = f"{'.' * stem.startswith('.')}*{ending}" if ending else stem
+        wildcard = ".*" if stem.startswith(".") else "*"
+        pattern = wildcard + ending if ending else stem
         kinds.setdefault(pattern, []).append(path)
     parts = [
         printable(group[0] if len(group) == 1 else f"{pattern} ({len(group):,})")
         for pattern, group in sorted(kinds.items(), key=lambda kind: len(kind[1]))
     ]
-    return ", ".join(parts[:KINDS_SHOWN]) + ", ...; --json lists all" * (len(parts) > KINDS_SHOWN)
+    shown = ", ".join(parts[:KINDS_SHOWN])
+    return f"{shown}, ...; --json lists all" if len(parts) > KINDS_SHOWN else shown

@@ -149,4 +149,4 @@ def _readable(solution: Solution, explanation: list[str]) -> list[str]:
             f"{console.coloured('Not certified.', 'yellow')} Add --certify for a proof.",
         ]
     certified = f"{console.coloured('Certified.', 'green')} Z3 proved each step and these claims:"
-    return [*lines, certified, *claim_lines(solution.claims)]
+    return [*lines, certified, *claim_lines(solution.claims, solution.certificate.problem)]

@@ -6,6 +6,7 @@ from typing import Any
 from xorcert.answers import Answer
 from xorcert.errors import Place
 from xorcert.formats.answer import NO_UNIFIER, answer_from_json, answer_from_text
+from xorcert.formats.printed import is_printed, printed_to_json
 from xorcert.limits import Budget
 from xorcert.problems import Problem
 from xorcert.spelling import lazy_pattern
@@ -32,6 +33,8 @@ def read_answer(value: Any, problem: Problem, place: Place, budget: Budget | Non
         return answer_from_json(value, problem, place, budget)
     if is_json(value):
         return answer_from_json(strict_json.loads(value, place, budget), problem, place, budget)
+    if is_printed(value):
+        return answer_from_json(printed_to_json(value, place), problem, place, budget)
     if is_maude_output(value):
         from xorcert.languages.maude import answer_from_maude
 

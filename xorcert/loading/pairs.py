@@ -5,6 +5,7 @@ from itertools import chain
 
 from xorcert.answers import Answer
 from xorcert.errors import InputError, Place
+from xorcert.formats.printed import is_printed, results
 from xorcert.languages.entries import Entry
 from xorcert.limits import Budget
 from xorcert.loading.answers import is_maude_output, read_answer
@@ -36,7 +37,12 @@ def read_pairs(
             budget.restart()
         found += entries(document, budget)
     replies = [(Place(name), text)]
-    if len(found) > 1:
+    if len(found) > 1 and is_printed(text):
+        replies = [(Place(name, line), result) for line, result in results(text)]
+        if len(replies) != len(found):
+            cause = f"{plural(len(replies), 'result')} of `solve` for {len(found)} problems"
+            raise Place(name).error(cause)
+    elif len(found) > 1:
         lines = enumerate(text.split("\n"), 1)
         replies = [(Place(name, number), line) for number, line in lines if line.strip()]
     if len(replies) != len(found):
