@@ -66,8 +66,8 @@ class Bench:
             runs.append(run(peer("variant_unify", self.problem), self.limit, self_timed=True))
         unfinished = sum(bool(each.failure) for each in runs)
         maude = Run(sum(each.seconds for each in runs), 0)
-        over = "over " * bool(unfinished)
-        total = f"{over}{maude}" + f" ({unfinished} unfinished)" * bool(unfinished)
+        over = "over " if unfinished else ""
+        total = f"over {maude} ({unfinished} unfinished)" if unfinished else str(maude)
         ratios = [over + ratio(maude, ours) for ours in (whole, warm)]
         return [path.stem, len(runs), whole, warm, total, *ratios]
 

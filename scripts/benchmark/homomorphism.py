@@ -92,7 +92,7 @@ def table(peer: Path | None, rounds: int, growth: bool = True) -> list[str]:
         for size in sizes[: 1 + growth]:
             commands: dict[str, Command] = {
                 job: [sys.executable, "-m", __spec__.name, "--one", job, family, str(size)]
-                + ["--peer", str(peer)] * bool(peer)
+                + (["--peer", str(peer)] if peer else [])
                 for job in (SOLVE, CERTIFY, PEER)[: 3 if peer and not before else 2]
             }
             runs = race(commands, LIMIT, 1 if before else rounds, self_timed=True)

@@ -146,7 +146,8 @@ def maude_source(problem: Problem) -> tuple[str, str]:
     lines += [f"op sum : {s} {s} -> {s} [assoc comm]" for s in sums]
     lines.append(f"op unit : -> {next(iter(sums))}")
     for name, arity in {a.name: len(a.args) for a in atoms if not a.is_variable}.items():
-        sort, laws = dict(theory.symbols).get(name, TOP), " [comm]" * (name in theory.commutative)
+        sort = dict(theory.symbols).get(name, TOP)
+        laws = " [comm]" if name in theory.commutative else ""
         lines.append(f"op s{number[name]} : {f'{TOP} ' * arity}-> {sort}{laws}")
     x, y, rule = f"X:{TOP}", f"Y:{TOP}", writer({})
     laws_of_xor = [f"sum({x}, {x}) = unit", f"sum({x}, {x}, {y}) = {y}", f"sum({x}, unit) = {x}"]

@@ -68,7 +68,7 @@ def compare(path: Path, limit: float, rounds: int) -> tuple[Run, Run]:
 
 
 def row(title: str, ours: Run, theirs: Run) -> str:
-    over = "over " * bool(theirs.failure)
+    over = "over " if theirs.failure else ""
     ratio = "" if ours.failure else f"{over}{theirs.seconds / ours.seconds:,.2f}×"
     return f"| {title} | {ours} | {theirs} | {ratio} |"
 
@@ -82,13 +82,14 @@ def table(tptp: Path | None, limit: float, rounds: int) -> list[str]:
     }
     ours, theirs = (sum(pair[side].seconds for pair in runs.values()) for side in (0, 1))
     unfinished = any(pair[1].failure for pair in runs.values())
-    failure = "failed" * any(pair[0].failure for pair in runs.values())
+    failure = "failed" if any(pair[0].failure for pair in runs.values()) else ""
     runs["all of these"] = (
         Run(ours, 0, failure),
-        Run(theirs, 0, f"over {theirs:.0f} s" * unfinished),
+        Run(theirs, 0, f"over {theirs:.0f} s" if unfinished else ""),
     )
-    for path in sorted(tptp.glob("*.p")) if tptp else ():
-        runs[path.stem] = compare(path, limit, rounds)
+    if tptp:
+        for path in sorted(tptp.glob("*.p")):
+            runs[path.stem] = compare(path, limit, rounds)
     return lines + [row(title, *pair) for title, pair in runs.items()]
 
 

@@ -135,7 +135,8 @@ def problem(seed: int, number: int) -> dict[str, Any]:
     lines = shape(Drawing(rng, setting))
     for part in range(rng.randint(1, 4) if rng.random() < 0.2 else 0):
         draw = Drawing(rng, setting, str(part))
-        draw.variables += ["X"] * (rng.random() < 0.3)
+        if rng.random() < 0.3:
+            draw.variables += ["X"]
         lines += short_sum(draw)
     rng.shuffle(lines)
     used = sorted(set(re.findall(r"\b[A-Z]\w*", " ".join(lines))))

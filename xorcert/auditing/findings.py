@@ -47,8 +47,10 @@ def _unmatched(problem: Problem, pattern: Term, subject: Term, budget: Budget) -
 def ill_sorted(problem: Problem, sigma: Substitution, budget: Budget) -> tuple[str, str] | None:
     """Return the first variable whose value is outside its sort, and that sort."""
     signature = signature_of(problem)
+    if not problem.theory.sorts:
+        return None
     normalise = applier_in(problem, {}, budget)
-    for x, value in sigma.items() if problem.theory.sorts else ():
+    for x, value in sigma.items():
         if not signature.fits(normalise(value), sort := signature.sort(Atom(x, (), True))):
             return x, sort
     return None

@@ -44,8 +44,10 @@ class Maker:
         self.constants = [
             Term([Atom(name)]) for name in unused(CONSTANTS[: 2 + level // 2], theory)
         ]
-        self.constants += [Term([self.pick(own)]) for _ in range(2 * bool(own))]
-        self.constants += [self.numeral() for _ in range(3 * theory.bits)]
+        if own:
+            self.constants += [Term([self.pick(own)]) for _ in range(2)]
+        if theory.bits:
+            self.constants += [self.numeral() for _ in range(3)]
         self.functions = list(zip(unused(FUNCTIONS, theory), FUNCTIONS.values(), strict=True))
         self.functions = [self.functions[0], *self.functions[: 2 + level // 2]]
         if applied := [each for each in declared.items() if each[1]]:
@@ -161,7 +163,8 @@ def several_unifiers(make: Maker) -> list[Sides]:
     left = [x, y ^ make.noise(), make.variable()][:pairs]
     right = [make.variable() if make.one_in(4) else make.constant() for _ in left]
     lhs, rhs = (xor(*(make.around(t, function) for t in side)) for side in (left, right))
-    return [(lhs, rhs), *[make.equation(make.term(0, 3))] * (make.level > 1 and make.one_in(3))]
+    another = make.equation(make.term(0, 3))
+    return [(lhs, rhs), another] if make.level > 1 and make.one_in(3) else [(lhs, rhs)]
 
 
 def new_variables(make: Maker) -> list[Sides]:
@@ -244,11 +247,13 @@ Aim = Callable[[Maker], list[Sides]]
 def aims(theory: Theory, symbols: bool) -> list[Aim]:
     """List the aims that apply. The theory's own take about half of the turns."""
     plain: list[Aim] = [cancelling, systems, mixtures]
-    own: list[Aim] = [*[sorts] * bool(theory.sorts), *[bit_patterns] * theory.bits]
+    features: dict[Aim, object] = {sorts: theory.sorts, bit_patterns: theory.bits}
     if symbols:
         plain += [cycles, several_unifiers, new_variables, near_misses]
-        own += [rules] * bool(theory.rules) + [commutativity] * bool(theory.commutative)
-        own += [homomorphism] * bool(theory.homomorphism)
+        features[rules] = theory.rules
+        features[commutativity] = theory.commutative
+        features[homomorphism] = theory.homomorphism
+    own = [aim for aim, feature in features.items() if feature]
     own = own * (len(plain) // len(own)) if own else []
     return [aim for at, each in enumerate(plain) for aim in (*own[at : at + 1], each)]
 

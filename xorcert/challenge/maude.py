@@ -49,7 +49,7 @@ class Module:
             sort = sort_of_variable(atom.name, self.problem.theory, sorts)
             return f"{self.name(atom.name.removesuffix(f':{sort}'))}:{self.name(sort)}"
         arguments = ", ".join(self.term(argument, in_rule) for argument in atom.args)
-        return self.name(atom.name) + f"({arguments})" * bool(atom.args)
+        return f"{self.name(atom.name)}({arguments})" if atom.args else self.name(atom.name)
 
     def source(self, filtered: bool) -> str:
         theory, name = self.problem.theory, self.name
@@ -62,7 +62,8 @@ class Module:
             lines += [f"op _+_ : {sort} {sort} -> {sort} [assoc comm]"]
         for symbol, arity in self.symbols.items():
             profile = f"{f'{TOP} ' * arity}-> {name(results.get(symbol, TOP))}"
-            lines += [f"op {name(symbol)} : {profile}" + " [comm]" * (symbol in theory.commutative)]
+            attribute = " [comm]" if symbol in theory.commutative else ""
+            lines.append(f"op {name(symbol)} : {profile}{attribute}")
         x, y = f"X:{TOP}", f"Y:{TOP}"
         laws = [(f"{x} + {x}", "0"), (f"{x} + {x} + {y}", y), (f"{x} + 0", x)]
         laws += [(self.term(left, True), self.term(right, True)) for left, right in theory.rules]
@@ -71,7 +72,8 @@ class Module:
             f"{self.term(s)} =? {self.term(t)}" for s, t in self.problem.equations
         )
         body = "".join(f"  {line} .\n" for line in lines)
-        return f"fmod XOR is\n{body}endfm\n{'filtered ' * filtered}variant unify {system} .\nquit\n"
+        command = "filtered variant unify" if filtered else "variant unify"
+        return f"fmod XOR is\n{body}endfm\n{command} {system} .\nquit\n"
 
     def answer(self, output: str) -> Answer:
         found = replies(printed(output, "output"))
@@ -90,7 +92,7 @@ class Module:
         names = dict(self.ours)
         for word, new in numbers.items():
             sort = self.ours.get(word.rpartition(":")[2], TOP)
-            names[new] = variables.get(word, new + f":{sort}" * (sort != TOP))
+            names[new] = variables.get(word, new if sort == TOP else f"{new}:{sort}")
 
         def restored(atom: Atom) -> list[Atom]:
             if atom.name not in names:

@@ -60,8 +60,8 @@ def _signals_deferred() -> Iterator[None]:
     try:
         with ExitStack() as stack:
             is_main = threading.current_thread() is threading.main_thread()
-            for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP) * is_main:
-                if callable(handler := signal.getsignal(number)):
+            for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+                if is_main and callable(handler := signal.getsignal(number)):
                     stack.callback(signal.signal, number, handler)
                     signal.signal(number, lambda each, _: caught.append(each))
             yield
@@ -93,7 +93,7 @@ def _collect(process: subprocess.Popen[bytes], timeout: float) -> tuple[bytes, b
                         FLOOD, f"it wrote over {MAX_OUTPUT >> 20} MiB to standard {stream}"
                     )
             if time.monotonic() > deadline and not has_ended:
-                printed = f", having printed {plural(len(out), 'byte')}" * bool(out)
+                printed = f", having printed {plural(len(out), 'byte')}" if out else ""
                 raise NoAnswer(HANG, f"it had not ended after {timeout:g} s{printed}")
             if not selector.get_map():
                 with suppress(subprocess.TimeoutExpired):

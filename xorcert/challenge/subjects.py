@@ -52,7 +52,7 @@ def reply_of(text: str, problem: Problem) -> Reply:
 
 
 def unreadable(error: InputError, out: bytes, err: bytes) -> NoAnswer:
-    began = f"; it began {quoted(out[:200].decode(errors='replace'))}" * bool(out.strip())
+    began = f"; it began {quoted(out[:200].decode(errors='replace'))}" if out.strip() else ""
     return NoAnswer(UNREADABLE, f"{error.cause}{began}{last_words(err)}")
 
 

@@ -89,7 +89,9 @@ def _answer(unifiers: list[Substitution], scope: Scope, problem: Problem, place:
         for number, sigma in enumerate(unifiers, 1)
     ]
     notes = notes_on(passages, scope, ())
-    for terms, inner, _ in passages if problem.theory.sorts else ():
+    if not problem.theory.sorts:
+        return Answer(tuple(unifiers), tuple(notes))
+    for terms, inner, _ in passages:
         names = set(variables_in(terms)).difference(problem.variables)
         if twins := sorted(x for x in names if x.rpartition(":")[0] in names):
             stem = quoted(twins[0].rpartition(":")[0])

@@ -128,7 +128,9 @@ def _equation(value: Any, scope: Scope, place: Place) -> tuple[Term, Term]:
 
 
 def without_comment(line: str) -> str:
-    for match in _COMMENT.finditer(line) if "#" in line else ():
+    if "#" not in line:
+        return line
+    for match in _COMMENT.finditer(line):
         if match[1]:
             return line[: match.start()]
     return line
@@ -153,9 +155,8 @@ def declaration(line: str, place: Place, has_sorts: bool = False) -> tuple[str, 
         stem = sorted_name[1] if sorted_name and has_sorts else name[0]
         if not name[1] and not QUOTED.fullmatch(stem) and (offset := stray(stem)) is not None:
             cause = f"expected names parted by commas, found {quoted(stem[offset])}"
-            cause += "; a sort needs a theory, given with --theory" * bool(
-                sorted_name and not has_sorts
-            )
+            if sorted_name and not has_sorts:
+                cause += "; a sort needs a theory, given with --theory"
             raise place.error_at(line, name.start() + offset, cause)
     return key, [name[1] or name[0] for name in names]
 

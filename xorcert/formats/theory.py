@@ -175,6 +175,6 @@ def theory_to_json(theory: Theory) -> dict[str, Any]:
         list(theory.commutative),
         [rule_text(rule, theory) for rule in theory.rules],
         theory.homomorphism,
-        "bits" * theory.bits,
+        "bits" if theory.bits else None,
     )
     return {key: part for key, part in zip(KEYS, parts, strict=True) if part}

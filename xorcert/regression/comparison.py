@@ -97,4 +97,4 @@ def _found_lines(found: c.Certificate) -> list[str]:
 
 
 def _more(items: Sequence[object]) -> list[str]:
-    return [f"... and {len(items) - SHOWN:,} more"] * (len(items) > SHOWN)
+    return [f"... and {len(items) - SHOWN:,} more"] if len(items) > SHOWN else []

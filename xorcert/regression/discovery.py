@@ -81,7 +81,9 @@ def _in_folder(root: str, leave_out: Callable[[str], None], reading: Reading) ->
             mode = os.stat(path).st_mode  # a broken link is an error: it may have led to cases
             names = sorted(os.listdir(path)) if stat.S_ISDIR(mode) else None
         except OSError as error:
-            cause = "a broken link: " * os.path.islink(path) + str(error.strerror).lower()
+            cause = str(error.strerror).lower()
+            if os.path.islink(path):
+                cause = f"a broken link: {cause}"
             yield result_at(Place(path), None, ERROR, cause)
             continue
         if names is not None and (real := os.path.realpath(path)) not in entered:
@@ -147,6 +149,7 @@ def _commands(path: str, document: Document, reading: Reading) -> Iterator[Found
             yield unreadable(document.place, None, case)
             continue
         entry, answer = (case, None) if isinstance(case, Entry) else case
-        values = [term for sigma in (answer.unifiers if answer else ()) for term in sigma.values()]
+        unifiers = answer.unifiers if answer else ()
+        values = [term for sigma in unifiers for term in sigma.values()]
         atoms = atoms_in([atoms_of(entry.problem), *values])
         yield Task(entry.place, document._replace(text=""), Read(atoms, entry, answer))

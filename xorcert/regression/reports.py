@@ -31,7 +31,9 @@ def json_report(run: Regression, cases: Iterable[str]) -> Iterator[str]:
     keys = ("passed", "failed", "undecided", "errors", "left_out")
     yield json.dumps({key: getattr(run, key) for key in keys}).removesuffix("}") + ', "cases": ['
     for number, line in enumerate(cases):
-        yield ", " * bool(number) + line.rstrip("\n")
+        if number:
+            yield ", "
+        yield line.rstrip("\n")
     yield "]}\n"
 
 

@@ -25,7 +25,7 @@ def contradiction_lines(certificate: c.Certificate) -> list[str]:
     verb = (
         ("comes to" if len(numbers) == 1 else "add up to")
         if is_sum
-        else f"lead{'s' * (len(numbers) == 1)} to"
+        else ("leads to" if len(numbers) == 1 else "lead to")
     )
     return [
         f"{these} {verb} a contradiction:",

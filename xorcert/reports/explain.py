@@ -41,7 +41,7 @@ def explain(certificate: c.Certificate) -> Iterator[str]:
         yield from tree
     elif signature_of(problem).refined:
         yield ""
-        held = ", and so was each variable that cannot take every value" * bool(theory.sorts)
+        held = ", and so was each variable that cannot take every value" if theory.sorts else ""
         yield f"So far each application was an opaque atom{held}. Now the theory:"
         yield from tree
     elif any(atom.args for atom in printer.text) or len(rest) > 1:
@@ -73,9 +73,10 @@ def _rewriting(equations: list[Term], steps: list[c.Step], show: Show) -> Iterat
         if isinstance(step, c.Substitute):
             x, value = step.variable, step.value
             rule, result = "Variable Substitution", f"{show([x])} ↦ {show(value)}"
-            for terms in (gamma, solved) if full else ():
-                for key, term in terms.items():
-                    terms[key] = cancel((x, *value, *term)) if x in term else term  # type: ignore[index]
+            if full:
+                for terms in (gamma, solved):
+                    for key, term in terms.items():
+                        terms[key] = cancel((x, *value, *term)) if x in term else term  # type: ignore[index]
             solved[x] = value
         else:
             rule, result = "Trivial", "0 ≈ 0 is deleted"

@@ -17,7 +17,9 @@ SHOWN = 12
 
 
 def _listed(parts: list[str], plus: str = " + ") -> str:
-    return plus.join(parts[:SHOWN]) + f"{plus}... ({len(parts):,} in all)" * (len(parts) > SHOWN)
+    if len(parts) > SHOWN:
+        parts = [*parts[:SHOWN], f"... ({len(parts):,} in all)"]
+    return plus.join(parts)
 
 
 def polynomial(h: str, p: s.Polynomial) -> str:
@@ -36,7 +38,7 @@ def _applied(h: str, p: s.Polynomial, term: str, plus: str) -> str:
 
 
 def _cite(h: str, multiples: Iterable[s.Multiple], lead: str = " from ") -> str:
-    cited = [f"{_factor(h, p)}·" * (p != s.ONE) + f"({fact})" for fact, p in multiples]
+    cited = [f"({fact})" if p == s.ONE else f"{_factor(h, p)}·({fact})" for fact, p in multiples]
     return lead + _listed(cited, " ") if cited else ""
 
 
@@ -59,7 +61,9 @@ def cancel_reason(h: str, step: s.CancelModulo, show: Show, equals: str = "=") -
     why = f"{own} is no image of {polynomial(h, step.modulus)}"
     if _has_cases(step):
         return f"{relation}: {why}, so {t} equals another application in it"
-    return f"{relation}: {why}" + ", and nothing can cancel it" * bool(step.others)
+    if step.others:
+        why += ", and nothing can cancel it"
+    return f"{relation}: {why}"
 
 
 def cycle_reason(h: str, step: s.CycleModulo, show: Show) -> str:

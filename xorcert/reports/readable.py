@@ -34,7 +34,7 @@ def names_lines(problem: Problem, shown: int | None = NAMES_SHOWN) -> list[str]:
     """
 
     def listed(names: Sequence[str]) -> str:
-        more = f", ... ({len(names):,} in all)" * bool(shown and len(names) > shown)
+        more = f", ... ({len(names):,} in all)" if shown and len(names) > shown else ""
         return ", ".join(map(with_sort, names[:shown])) + more or "(none)"
 
     def with_sort(name: str) -> str:
@@ -58,18 +58,20 @@ def names_lines(problem: Problem, shown: int | None = NAMES_SHOWN) -> list[str]:
 
 
 def _laws(theory: Theory) -> list[str]:
-    h = written(theory.homomorphism or "h")
-    return [
-        *[f"{h}(x + y) = {h}(x) + {h}(y)"] * (theory.homomorphism is not None),
-        *["numerals are bit patterns"] * theory.bits,
-    ]
+    laws = []
+    if theory.homomorphism is not None:
+        h = written(theory.homomorphism)
+        laws.append(f"{h}(x + y) = {h}(x) + {h}(y)")
+    if theory.bits:
+        laws.append("numerals are bit patterns")
+    return laws
 
 
 def _theory_summary(theory: Theory) -> list[str]:
     sorts = {name for sort, above in theory.sorts for name in (sort, *above)} - {TOP}
     counts = {"sort": sorts, "commutative symbol": theory.commutative, "rule": theory.rules}
     parts = [plural(len(each), noun) for noun, each in counts.items() if each] + _laws(theory)
-    return [f"Theory: {', '.join(parts)}"] * bool(parts)
+    return [f"Theory: {', '.join(parts)}"] if parts else []
 
 
 def theory_lines(theory: Theory) -> list[str]:
@@ -83,9 +85,11 @@ def theory_lines(theory: Theory) -> list[str]:
     for name, sort in theory.symbols:
         by_sort.setdefault(sort, []).append(name)
     lines = [f"sort {written(sort)} < {names(above or [TOP])}" for sort, above in theory.sorts]
-    lines += [f"closed under XOR: {names(theory.sums)}"] * bool(theory.sums)
+    if theory.sums:
+        lines.append(f"closed under XOR: {names(theory.sums)}")
     lines += [f"symbols of sort {written(sort)}: {names(each)}" for sort, each in by_sort.items()]
-    lines += [f"commutative: {names(theory.commutative)}"] * bool(theory.commutative)
+    if theory.commutative:
+        lines.append(f"commutative: {names(theory.commutative)}")
     lines += [f"rule {rule_text(rule)}" for rule in theory.rules] + _laws(theory)
     return ["Theory:", *(f"  {line}" for line in lines)] if lines else []
 

@@ -53,7 +53,8 @@ def clash_reason(step: c.Clash, show: Show, equals: str = "=", signature: Signat
         why += f": no value of the sort {' or '.join(sorts)} holds it"
     elif step.application.is_variable:
         why = f"{t} is one atom of the sort {signature.sort(step.application)}"
-        why += ", and no other summand has that sort" * bool(step.others)
+        if step.others:
+            why += ", and no other summand has that sort"
     elif not any(atom.args for atom in total):
         why = "distinct constants never cancel" if step.others else "a constant is not 0"
     else:

@@ -67,7 +67,8 @@ def _overlap(step: c.Overlap, show: Show) -> str:
 
 def _instance(step: c.Instance, show: Show) -> str:
     gamma = ", ".join(f"{written(x)} for {show(term)}" for x, term in step.gamma.items())
-    return f"Solved: unifier {step.unifier}" + f", with {gamma}" * bool(gamma)
+    solved = f"Solved: unifier {step.unifier}"
+    return f"{solved}, with {gamma}" if gamma else solved
 
 
 def covered_sentence(step: c.Instance) -> str:

@@ -50,7 +50,8 @@ def _rewritten(signature: Signature, step: s.Rewritten, show: Show) -> str:
     equations, _ = s.rewriting(step, signature.theory.rules[step.by - 1])
     # `show` knows only the terms that stand in steps, and a rule's sides are small.
     facts = ", ".join(f"{show(u)} ≈ {str(v).replace(' + ', ' ⊕ ')}" for u, v in equations)
-    return f"Case rule {step.by}{', crossed' * step.crossed}: {facts}"
+    order = ", crossed" if step.crossed else ""
+    return f"Case rule {step.by}{order}: {facts}"
 
 
 def _cancel(signature: Signature, step: c.Cancel, show: Show) -> str:

@@ -103,7 +103,7 @@ def _nested(text: str, scope: Scope) -> Term | None:
     frames: list[tuple[str, list[Atom], list[Term]]] = []
     try:
         for calls, name, closers, mark in _LEAF.findall(text):
-            for symbol in calls[:-1].split("(") if calls else ():
+            for symbol in calls.split("(")[:-1]:
                 if symbol in RESERVED:
                     return None
                 frames.append((symbol, summands, []))
@@ -309,7 +309,7 @@ class _Reader:
     def end_argument(self, mark: str) -> None:
         frame = self.frames[-1]
         if mark != frame.closer and (mark != "," or frame.kind == "group"):
-            hint = "; a tuple is written <s, t>" * (mark == ",")
+            hint = "; a tuple is written <s, t>" if mark == "," else ""
             raise InputError(f"expected '{frame.closer}', found '{mark}'{hint}")
         if frame.symbol:
             frame.arguments.append(Term(self.summands))

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from itertools import islice
 
+from xorcert.messages import shortened
 from xorcert.spelling import (
     HUGE,
     NEVER_IN_BACKTICKS,
@@ -53,8 +54,7 @@ def _only_in_quotes(name: str) -> bool:
 
 
 def brief(value: object) -> str:
-    text = str(value)
-    return text[:BRIEF] + "..." * (len(text) > BRIEF)
+    return shortened(str(value), BRIEF)
 
 
 def brief_unifier(sigma: Substitution) -> str:

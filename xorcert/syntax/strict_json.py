@@ -77,9 +77,8 @@ def _walk(text: str, place: Place, budget: Budget | None = None) -> Any:
         if not text[at:].strip():
             cause = f"{CUT_OFF}: expected {expected}"
             return place.error_at(text, len(text.rstrip()), cause)
-        hint = " (JSON allows no comma at the end)" * (
-            text[at] in "]}" and text[:at].rstrip()[-1:] == ","
-        )
+        is_after_comma = text[at] in "]}" and text[:at].rstrip().endswith(",")
+        hint = " (JSON allows no comma at the end)" if is_after_comma else ""
         return place.error_at(text, at, f"invalid JSON: expected {expected}{hint}")
 
     def scalar(expected: str) -> Any:

@@ -99,7 +99,8 @@ def forced(pairs: Pairs, signature: Signature, budget: Budget) -> dict[str, Term
                 later.append((pattern, subject))
             else:
                 for pair in zip(p.args, subject[0].args, strict=True):
-                    found += [pair] * (pair not in waiting)
+                    if pair not in waiting:
+                        found.append(pair)
                     waiting[pair] = None
         if not later:
             break
@@ -209,9 +210,10 @@ def redundant_members(members: dict[int, Profile]) -> dict[int, tuple[int, Subst
                 break
         else:
             weaker = {n: d for n, each in kept.items() if (d := member.matcher(each)) is not None}
-            for n, (by, delta) in cover.items() if weaker else ():
-                if by in weaker:
-                    cover[n] = number, compose(delta, weaker[by])
+            if weaker:
+                for n, (by, delta) in cover.items():
+                    if by in weaker:
+                        cover[n] = number, compose(delta, weaker[by])
             for n, delta in weaker.items():
                 del kept[n]
                 cover[n] = number, delta

@@ -19,8 +19,9 @@ def unifier(equations: list[str]) -> dict[str, str]:
     for text in equations:
         row = 0
         for side in text.split(" = "):
-            for name in side.split(" + ") if side != "0" else ():
-                row ^= 1 << column.setdefault(name, len(column))
+            if side != "0":
+                for name in side.split(" + "):
+                    row ^= 1 << column.setdefault(name, len(column))
         while other := echelon.get(row.bit_length()):
             row ^= other
         if row >> CONSTANTS:

@@ -48,16 +48,19 @@ def to_smtlib(certificate: c.Certificate) -> str:
     """Write the obligations without proving them. A broken side condition raises `Rejected`."""
     found: list[Obligation] = []
     claims = obligations(certificate, found.append)
-    summary = [
-        f"Shown: {claim} is {outcome}" + f" ({c.THEOREMS.get(claim)})" * (claim in c.THEOREMS)
-        for claim, outcome in claims.items()
-    ]
+    theorems = c.theorems_of(claims, certificate.problem)
+    summary = []
+    for claim, outcome in claims.items():
+        cited = f" ({theorems[claim]})" if claim in theorems else ""
+        summary.append(f"Shown: {claim} is {outcome}{cited}")
     theory = certificate.problem.theory
-    header = [HEADER, *[THEORY] * bool(theory.sorts or theory.rules or theory.commutative)]
-    header += [HOMOMORPHISM] * (theory.homomorphism is not None)
-    header += [PAIRING] * any(
-        isinstance(step, Pairing | Classify) for step in certificate.derivation
-    )
+    header = [HEADER]
+    if theory.sorts or theory.rules or theory.commutative:
+        header.append(THEORY)
+    if theory.homomorphism is not None:
+        header.append(HOMOMORPHISM)
+    if any(isinstance(step, Pairing | Classify) for step in certificate.derivation):
+        header.append(PAIRING)
     # Even a problem without equations gets a query: silence must not pass for proof.
     queries = list(map(denied, found or [Obligation("nothing to prove", [], [])]))
     return script("\n".join(header), [*_statement(certificate), *summary], queries)

@@ -44,7 +44,8 @@ def problem_from_dimacs(
     reader.read()
     parities = sorted([*reader.parities, *_encoded(reader)], key=lambda each: each[0])
     if not parities and not reader.tautologies:
-        raise Place(source).error("there is no XOR line" + " after the header" * bool(reader.kind))
+        where = " after the header" if reader.kind else ""
+        raise Place(source).error(f"there is no XOR line{where}")
     true = Term((bit_atom(0) if language.theory.bits else Atom("1"),))
     equations = []
     for _, (variables, odd) in parities:

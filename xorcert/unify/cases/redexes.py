@@ -72,7 +72,9 @@ class Narrowing:
     def _may_be_rewritten(self, one: Side, other: Side, goals: list[Goal], bound: Bindings) -> bool:
         """Try the cases in which a rule rewrites either of two applications that are equal."""
         for (term, use), rival in (one, other), (other, one):
-            for asked, result in () if self._is_rigid(term[0]) else self._rewritings(term[0], use):
+            if self._is_rigid(term[0]):
+                continue
+            for asked, result in self._rewritings(term[0], use):
                 if self._may_hold([*goals, (result, rival), *asked], dict(bound)):
                     return True
         return False

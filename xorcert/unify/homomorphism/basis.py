@@ -168,14 +168,15 @@ class Packing:
         """Lower the degrees of `rows` by multiples of rows in weak Popov form."""
         width = self.width
         leading = {(n := row.values.bit_length()) % width: (n, row.values, row) for row in short}
-        for row in rows if short else ():
-            values, term = row.values, row.term
-            while found := leading.get((length := values.bit_length()) % width):
-                if (shift := length - found[0]) < 0:
-                    break
-                values ^= found[1] << shift
-                found[2].term ^= term << shift
-            row.values = values
+        if short:
+            for row in rows:
+                values, term = row.values, row.term
+                while found := leading.get((length := values.bit_length()) % width):
+                    if (shift := length - found[0]) < 0:
+                        break
+                    values ^= found[1] << shift
+                    found[2].term ^= term << shift
+                row.values = values
 
     def adopt(self, pivot: Row, probe: Probe, others: Iterable[Row]) -> list[Row]:
         """Make the probe itself a member of the basis, in place of a row whose value on it is 1.

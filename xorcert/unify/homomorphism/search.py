@@ -63,8 +63,9 @@ def unify(problem: Problem, budget: Budget) -> Unification:
             if delta or leaf is not general:
                 used = variables_in(image(member, x) for x in problem.variables)
                 gamma = {x: image(delta, x) for x in used}
-            for sigma in () if leaf is general else (general.defined, leaf.sigma):
-                gamma = _applied(sigma, gamma, space)
+            if leaf is not general:
+                for sigma in (general.defined, leaf.sigma):
+                    gamma = _applied(sigma, gamma, space)
             gamma = {x: term for x, term in gamma.items() if term != variable_term(x)}
             leaf.branch.steps[-1] = Instance(number, gamma, leaf.bindings)
         return tuple(chain.from_iterable(segments))

@@ -47,9 +47,11 @@ def refute_part(
 ) -> Derivation | None:
     """Decide the parts one by one, if there are several. Refute the whole from one that fails."""
     groups = parts(problem)
+    if len(groups) < 2:
+        return None
     # The names that cases bring in begin with "_", and must be new to the other parts too.
     taken = {atom.name for atom in atoms_of(problem) if atom.name.startswith("_")}
-    for numbers in groups if len(groups) > 1 else ():
+    for numbers in groups:
         equations = [problem.equations[number - 1] for number in numbers]
         others = taken - {atom.name for atom in atoms_in(chain(*equations))}
         part = Problem(equations, variables=others)

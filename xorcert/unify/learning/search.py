@@ -168,7 +168,9 @@ class Learning:
     ) -> None:
         """Atoms that failed once tend to fail again. Try their other pairs, by Decompose alone."""
         for atom in failed:
-            for pair in () if atom in tried else self.partners.pairs(atom, choice):
+            if atom in tried:
+                continue
+            for pair in self.partners.pairs(atom, choice):
                 if segment.cases:
                     return
                 child, below = _supposing(branch, segment, pair)

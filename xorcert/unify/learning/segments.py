@@ -101,8 +101,9 @@ def flattened(root: Segment) -> Iterator[Step]:
         if segment.cited is None:  # then nothing above it was dropped either
             yield from segment.steps
             facts, ending = segment.facts, segment.ending
-            for old in range(segment.before + 1, facts + 1) if numbers else ():
-                numbers[old] = old
+            if numbers:
+                for old in range(segment.before + 1, facts + 1):
+                    numbers[old] = old
         else:
             kept = [] if segment.idle() else list(segment.assumed())
             if segment.parent and not segment.idle():

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from xorcert.languages.maude.parsing.modules import Module
 from xorcert.languages.maude.parsing.tokens import File, Token
-from xorcert.messages import plural, printable
+from xorcert.messages import plural, printable, shortened
 
 MAX_SHOWN = 3
 MAX_LENGTH = 300
@@ -68,8 +68,8 @@ def about_modules(warnings: Iterable[Warned], modules: Sequence[Module]) -> list
 def shown(warnings: Iterable[Warned]) -> list[str]:
     texts = list(dict.fromkeys(warning.text for warning in sorted(warnings, key=lambda w: w.start)))
     notes = [
-        f"Maude warned: {printable(text[:MAX_LENGTH])}{'...' * (len(text) > MAX_LENGTH)}"
-        for text in texts[:MAX_SHOWN]
+        f"Maude warned: {printable(shortened(text, MAX_LENGTH))}" for text in texts[:MAX_SHOWN]
     ]
-    more = len(texts) - MAX_SHOWN
-    return notes + [f"Maude gave {plural(more, 'more warning')} on this"] * (more > 0)
+    if len(texts) > MAX_SHOWN:
+        notes.append(f"Maude gave {plural(len(texts) - MAX_SHOWN, 'more warning')} on this")
+    return notes

@@ -93,7 +93,9 @@ def _with_terms(keyword: Token, cursor: Cursor, faults: list[InputError]) -> lis
 
 def _declaration(keyword: Token, cursor: Cursor, faults: list[InputError]) -> list[Token]:
     tokens, is_naming, depth = [keyword], keyword.text in _NAMING, 0
-    for token in () if keyword.text == "." else cursor:
+    if keyword.text == ".":
+        return tokens
+    for token in cursor:
         word = token.text
         if word in _END_WORDS and not is_naming:
             faults.append(tokens[-1].error("expected a period after this"))

@@ -122,7 +122,7 @@ class Database:
             sorts = {sort: f"{name.text}${sort}" for each in own for sort in each.sorts}
             self._made[name, inner] = _renamed(inner, name, lambda s: sorts.get(s, s))
             for each in imported_by(self._made[name, inner]):
-                each.parameter = name.text * ("t" in _FEATURES[each.keyword])
+                each.parameter = name.text if "t" in _FEATURES[each.keyword] else ""
         return self._made[name, inner]
 
     def _instance(self, expression: Instance, bound: Bound, depth: int) -> Module:

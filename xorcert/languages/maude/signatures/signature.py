@@ -48,7 +48,7 @@ class Operator:
     @property
     def prefix(self) -> str:
         """The one token that names it in prefix form."""
-        return self._joined(lambda piece: "`" * (piece in SPECIALS) + piece, "`")
+        return self._joined(lambda piece: f"`{piece}" if piece in SPECIALS else piece, "`")
 
     @property
     def axioms(self) -> list[str]:
@@ -56,8 +56,12 @@ class Operator:
 
     def _joined(self, spell: Callable[[str], str], space: str) -> str:
         marks = SPECIALS | {"_"}
-        pairs = pairwise(("_", *self.pieces))
-        return "".join(space * marks.isdisjoint(pair) + spell(pair[1]) for pair in pairs)
+        parts = []
+        for before, piece in pairwise(("_", *self.pieces)):
+            if before not in marks and piece not in marks:
+                parts.append(space)
+            parts.append(spell(piece))
+        return "".join(parts)
 
 
 class Frozen(Operator):
@@ -230,7 +234,7 @@ def _flaw(operator: Operator, declared: Declaration) -> str:
     if "special" in attributes or "poly" in attributes:
         return "is built into Maude"
     if "ditto" in attributes:
-        return "has 'ditto' and no other declaration" * (attributes is operator.attributes)
+        return "has 'ditto' and no other declaration" if attributes is operator.attributes else ""
     if _essence(attributes) != _essence(operator.attributes):
         return f"is declared again with other attributes at {declared.token.place}"
     if "gather" in attributes and len(gather_letters(attributes)) != len(operator.domain):

@@ -96,11 +96,12 @@ def _left_side(statement: Statement, parser: Parser) -> tuple[Tree, Sequence[Tok
     if signs and (sign not in parser.grammar.words or len(signs) == 1):
         return parser.term(body[: signs[0]], token), body[signs[0] + 1 :]
     readings = []  # some operator holds the sign, so any of them may be the statement's own
-    for at in signs if token.text == "eq" and len(signs) <= _MOST_SIGNS else ():
-        with suppress(InputError):
-            lhs = parser.term(body[:at], token)
-            parser.term(body[at + 1 :], token, lhs.head.kind)
-            readings.append((lhs, body[at + 1 :]))
+    if token.text == "eq" and len(signs) <= _MOST_SIGNS:
+        for at in signs:
+            with suppress(InputError):
+                lhs = parser.term(body[:at], token)
+                parser.term(body[at + 1 :], token, lhs.head.kind)
+                readings.append((lhs, body[at + 1 :]))
     if len(readings) != 1:
         raise InputError("its left side is not clear")
     return readings[0]

@@ -118,8 +118,8 @@ class FlatModule:
         if isinstance(found, str):
             raise reach.refusal(operator, found)
         self._require_declared([s for domain, result in operator.ranks for s in (*domain, result)])
-        for equation in self._others.get(NUMERALS, ()) if is_numeral(operator) else ():
-            objection = foreign(equation, "which rewrites numbers")
+        if is_numeral(operator) and (on_numerals := self._others.get(NUMERALS)):
+            objection = foreign(on_numerals[0], "which rewrites numbers")
             raise tree.token.error(f"the numeral {operator.name[:50]} {objection}")
         if found:
             reach.trees.append(Tree(found.unit, (), tree.token))

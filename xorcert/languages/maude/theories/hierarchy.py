@@ -101,7 +101,8 @@ class Hierarchy:
             for variable in axiom.variables
             if variable.sort not in above(sort)
         ]
-        objections += [f"is declared only on a kind; {_KIND_LEVEL}"] * (not sums)
+        if not sums:
+            objections.append(f"is declared only on a kind; {_KIND_LEVEL}")
         if objections:
             near = self._reach.operators.get(operator) or self._reach.trees[0]
             raise near.token.error(f"the operator {quoted(operator.name)} {objections[0]}")
@@ -140,9 +141,10 @@ class Hierarchy:
 
     def _require_no_membership(self) -> None:
         memberships = self._module.memberships
-        for tree in subtrees(self._reach.trees) if memberships else ():
-            head = tree.head
-            membership = memberships.get(head) if isinstance(head, Operator) else None
-            if membership := membership or memberships.get(head.kind):
-                objection = foreign(membership, "and memberships are not supported")
-                raise tree.token.error(f"the sort of {quoted(head.name)} {objection}")
+        if memberships:
+            for tree in subtrees(self._reach.trees):
+                head = tree.head
+                membership = memberships.get(head) if isinstance(head, Operator) else None
+                if membership := membership or memberships.get(head.kind):
+                    objection = foreign(membership, "and memberships are not supported")
+                    raise tree.token.error(f"the sort of {quoted(head.name)} {objection}")
