@@ -5,7 +5,7 @@ from __future__ import annotations
 import unicodedata
 from typing import NamedTuple
 
-from xorcert.messages import WINDOW, printable
+from xorcert.messages import STRAY, WINDOW, is_stray, printable
 
 # What comes along when text is pasted from elsewhere.
 _PASTED = {"```": "remove the Markdown fence", "//": "'//' starts no comment here"}
@@ -40,6 +40,9 @@ class Place(NamedTuple):
     def error_at(self, text: str, offset: int, cause: str) -> InputError:
         """Show the line of `text` that holds `offset`, and point at the column."""
         hints = [hint for mark, hint in _PASTED.items() if text.startswith(mark, offset)]
+        word = text[offset : offset + WINDOW].split(None, 1)
+        if word and any(map(is_stray, word[0])):
+            hints.append(STRAY)
         cause = "; ".join([cause, *hints])
         start = text.rfind("\n", 0, offset) + 1
         place = self._replace(column=offset - start + 1)

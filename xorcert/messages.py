@@ -3,13 +3,27 @@
 from collections.abc import Iterable, Sequence
 
 WINDOW = 50
+# A byte that a file's encoding lacks is read as this code point plus its value. It is private, so
+# no name holds it, and only a comment can.
+STRAY_BYTE = 0x10FE00
+STRAY = "the file is neither UTF-8 nor Windows-1252 throughout; save it as UTF-8"
+
+
+def is_stray(char: str) -> bool:
+    return STRAY_BYTE <= ord(char) < STRAY_BYTE + 256
 
 
 def printable(text: str) -> str:
     """Escape what a terminal would obey or hide, line breaks included."""
     if text.isprintable():
         return text
-    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
+    return "".join(map(_escaped, text))
+
+
+def _escaped(char: str) -> str:
+    if is_stray(char):
+        return f"\\x{ord(char) - STRAY_BYTE:02x}"
+    return char if char.isprintable() else ascii(char)[1:-1]
 
 
 def shortened(text: str, length: int = WINDOW) -> str:

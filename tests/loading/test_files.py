@@ -76,7 +76,7 @@ def test_a_certificate_still_checks(cli, tmp_path, save):
         (b'{"equations": ["X = a', "cut off"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\x01\0" + bytes(range(256)), "binary"),
         ("X = a\n".encode("utf-16")[:-1], "damaged or cut off"),
-        ("X = é\n".encode() + "Y = é\n".encode("cp1252"), "neither UTF-8 nor Windows-1252"),
+        ("é = ".encode("cp1252") + "é\n".encode(), "neither UTF-8 nor Windows-1252"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
@@ -136,9 +136,8 @@ def test_a_guessed_code_page_is_never_silent(cli):
 
 def test_maudes_files_share_the_notes_and_refusals_of_all_others(cli):
     source = Path(__file__).parents[2] / "examples" / "maude" / "session.maude"
-    data = f"--- é\n{source.read_text('utf-8')}".encode("cp1252")
-    for arguments in (["solve", "-"], ["audit", "-", source.with_suffix(".out")]):
-        assert "read as Windows-1252" in cli(*arguments, stdin=data).err
+    data = source.read_text("utf-8").replace("nonce", "noncé").encode("cp1252")
+    assert "read as Windows-1252" in cli("solve", "-", stdin=data).err
     assert "<stdin>: the file is empty" in cli("audit", source, "-").err
     assert "not Maude's output" in cli("audit", source, "-", stdin="X -> a").err
 

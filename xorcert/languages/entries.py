@@ -3,7 +3,8 @@
 from typing import Any, NamedTuple
 
 from xorcert.errors import Place
-from xorcert.problems import Problem, with_notes
+from xorcert.problems import Problem, atoms_of, with_notes
+from xorcert.storage.files import notes_that_matter
 
 
 class Entry(NamedTuple):
@@ -16,6 +17,10 @@ class Entry(NamedTuple):
 
     def noting(self, notes: tuple[str, ...]) -> "Entry":
         """Put more notes first. The problem carries them all, for those who see no entry."""
+        if notes:
+            names = [atom.name for atom in atoms_of(self.problem)]
+            others = self.problem.name or "", repr(self.problem.theory)
+            notes = notes_that_matter(notes, [*names, *others])
         notes += self.notes
         if notes == self.notes == self.problem.notes:
             return self

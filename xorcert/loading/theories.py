@@ -7,7 +7,7 @@ from typing import Any
 from xorcert.errors import Place
 from xorcert.limits import Budget
 from xorcert.loading.documents import JSON, MAUDE, sniff
-from xorcert.storage.files import Path, open_source
+from xorcert.storage.files import Path, notes_that_matter, open_source
 from xorcert.syntax import strict_json
 from xorcert.syntax.language import PLAIN, Language
 from xorcert.theories import Theory
@@ -66,4 +66,5 @@ def _from_file(path: str, budget: Budget | None) -> Language:
         from xorcert.languages.tamarin.model import language_from_spthy
 
         found = language_from_spthy(text, source.name, budget)
-    return found._replace(notes=source.notes + found.notes)
+    read = found.theory, found.tamarin and found.tamarin.scope(found.theory).meant
+    return found._replace(notes=notes_that_matter(source.notes, map(repr, read)) + found.notes)

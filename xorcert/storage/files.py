@@ -16,6 +16,7 @@ from typing import BinaryIO, NamedTuple, TextIO
 from xorcert.errors import InputError, Place, Undecided
 from xorcert.limits import MAX_FILE_BYTES as MAX_FILE_BYTES
 from xorcert.limits import Budget
+from xorcert.messages import STRAY_BYTE
 
 Path = str | os.PathLike[str]
 
@@ -39,6 +40,24 @@ PACKINGS = {
 }
 PACKED_SUFFIXES = (".gz", ".xz", ".bz2")
 GUESSED = "the file is not UTF-8, so it was read as Windows-1252; if it is not, save it as UTF-8"
+KEEP_STRAYS = "xorcert.strays"
+
+
+def _strays(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeDecodeError):
+        raise error
+    found = error.object[error.start : error.end]
+    return "".join(chr(STRAY_BYTE + byte) for byte in found), error.end
+
+
+codecs.register_error(KEEP_STRAYS, _strays)
+
+
+def notes_that_matter(notes: tuple[str, ...], names: Iterable[str]) -> tuple[str, ...]:
+    """Keep a source's note on its encoding only if that bears on one of the names that it holds."""
+    if GUESSED in notes and all(name.isascii() for name in names):
+        return tuple(note for note in notes if note != GUESSED)
+    return notes
 
 
 class Source(NamedTuple):
@@ -101,11 +120,11 @@ def open_source(path: Path, budget: Budget | None = None, head: bytes = b"") -> 
             encoding = _encoding(raw, place, budget)
         except OSError as error:
             raise unreadable(path, error) from None
-        text = stack.enter_context(io.TextIOWrapper(raw, encoding))
+        text = stack.enter_context(io.TextIOWrapper(raw, encoding, KEEP_STRAYS))
 
         def exact() -> str:
             raw.seek(0)
-            return _barely_tidied(raw.read().decode(encoding))
+            return _barely_tidied(raw.read().decode(encoding, KEEP_STRAYS))
 
         notes = (GUESSED,) if encoding == "cp1252" else ()
         yield Source(place.file, suffix_of(path), _tidied(text, budget), notes, exact)
@@ -215,7 +234,10 @@ def _unpacked(raw: BinaryIO, place: Place, budget: Budget) -> BinaryIO:
 
 
 def _encoding(raw: BinaryIO, place: Place, budget: Budget) -> str:
-    """Find the encoding in which the whole file decodes, before any of it is used."""
+    """Find the encoding in which the whole file decodes, before any of it is used.
+
+    If there is none, it is UTF-8 with stray bytes, which each reader passes over in comments.
+    """
     head = raw.read(4096)
     encoding = next((name for mark, name in MARKS.items() if head.startswith(mark)), None)
     if not encoding and b"\0" in head:
@@ -224,16 +246,16 @@ def _encoding(raw: BinaryIO, place: Place, budget: Budget) -> str:
             raise place.error("this is a binary file, not text")
         encoding = "utf-16-be" if even > odd else "utf-16-le"
     line = _first_bad_line(raw, encoding or "utf-8", place, budget)
-    if line and encoding:
-        cause = f"not valid {encoding.upper()}; the file is damaged or cut off"
+    if line and encoding not in (None, "utf-8"):
+        cause = f"not valid {str(encoding).upper()}; the file is damaged or cut off"
         raise place._replace(line=line).error(cause)
     if line:
         raw.seek(0)
         some_utf8 = any(not text.decode("utf-8", "ignore").isascii() for text in raw)
-        if some_utf8 or _first_bad_line(raw, "cp1252", place, budget):
-            cause = "neither UTF-8 nor Windows-1252 throughout; save the file as UTF-8"
-            raise place._replace(line=line).error(cause)
-        encoding = "cp1252"
+        if not some_utf8 and not _first_bad_line(raw, "cp1252", place, budget):
+            encoding = "cp1252"
+        else:
+            _first_bad_line(raw, "latin-1", place, budget)  # which refuses only what is binary
     raw.seek(0)
     return encoding or "utf-8"
 
