@@ -69,11 +69,10 @@ def test_a_typo_does_not_quietly_prove_safety(cli):
     assert cli("query", "--strict", "-", stdin=program)[:2] == (2, "")
 
 
-def test_a_run_of_xor_steps_is_one_line(cli):
-    lines = [" ".join(line.split()) for line in cli("query", ATTACK).out.splitlines()]
-    (sum_,) = (line for line in lines if "XOR" in line)
-    assert sum_.startswith("7. att(m) line 6, XOR of ")
-    assert len(sum_.partition("XOR of ")[2].split(", ")) == 3
+def test_an_attack_is_told_and_explain_adds_each_step(cli):
+    told = cli("query", ATTACK).out
+    assert "So the attacker knows m." in told
+    assert "att(X + Y)" not in told
     explained = cli("query", "--explain", ATTACK).out
     assert explained.count("by att(X + Y) :- att(X), att(Y).") == 2
 

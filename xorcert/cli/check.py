@@ -43,6 +43,7 @@ from xorcert.syntax.language import PLAIN, Language
     help="The query, if PROBLEM is a program.",
 )
 @options.claims_option((*c.CLAIMS, *CLAIMS.values()))
+@click.option("--explain", is_flag=True, help="Show the evidence of a program or model in full.")
 @options.language
 @options.strict
 @options.as_json
@@ -52,6 +53,7 @@ def check(
     problem: str | None,
     goal: str | None,
     claims: list[str] | None,
+    explain: bool,
     language: Language,
     strict: bool,
     as_json: bool,
@@ -77,9 +79,14 @@ def check(
                 from xorcert.cli.query import recheck
 
                 given = None if problem is None else (problem, goal, language)
-                return recheck(certificate, given, claims, strict, as_json, budget)
+                return recheck(certificate, given, claims, strict, as_json, budget, explain)
             if goal is not None:
                 raise click.UsageError("-q is for the certificate of a Horn program")
+            if explain:
+                raise click.UsageError(
+                    "--explain is for the certificate of a program or a model; "
+                    "`export --to html` shows this one's derivation"
+                )
             wanted = None
             if problem is not None:
                 entry = only_problem(read_entries(problem, language, budget), problem)

@@ -12,13 +12,15 @@ FAILURES = (InputError, Rejected, Undecided)
 COLOURS = {"proved": "green", "refuted": "red", "undecided": "yellow"}
 
 
-def claim_lines(claims: Mapping[str, str], problem: Problem | None = None) -> list[str]:
+def claim_lines(
+    claims: Mapping[str, str], problem: Problem | None = None, colour: str | None = None
+) -> list[str]:
     """Return a table of the claims, each with the paper's theorem that it mirrors, if any."""
     theorems = {} if problem is None else theorems_of(claims, problem)
     lines = [f"  {'claim':<14}{'outcome':<11}{'theorem of the paper' if theorems else ''}"]
     for claim, outcome in claims.items():
         padding = " " * (11 - len(outcome))
-        word = console.coloured(outcome, COLOURS[outcome])
+        word = console.coloured(outcome, colour or COLOURS[outcome])
         lines.append(f"  {claim:<14}{word}{padding}{theorems.get(claim, '')}")
     return [line.rstrip() for line in lines]
 

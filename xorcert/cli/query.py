@@ -24,7 +24,7 @@ from xorcert.syntax.language import Language
 @click.argument("path", metavar="PROGRAM")
 @click.option("-q", "--query", "goal", metavar="GOAL", help="Ask this, not the program's query.")
 @click.option("--certify", is_flag=True, help="Have Z3 check a proof too, not just a countermodel.")
-@click.option("--explain", is_flag=True, help="Show each step in full, or the model's tables.")
+@click.option("--explain", is_flag=True, help="Show each step in full, or why there is no proof.")
 @click.option("-o", "--output", metavar="CERT", help="Write the certificate to this file.")
 @options.language
 @options.strict
@@ -86,8 +86,8 @@ def query(
     if output == "-":
         console.say_json(program_certificate_to_json(verdict.certificate))
     elif as_json:
-        for line in show.evidence_lines(verdict, explain) if explain else ():
-            console.complain(line)  # standard output stays JSON
+        if explain:
+            _explain_aside(verdict)
         console.say_json(show.verdict_to_json(verdict) | notes_to_json(notes))
     else:
         console.say(*show.query_lines(program), *_verdict_lines(verdict, explain))
@@ -96,17 +96,32 @@ def query(
     return console.OK
 
 
+def _explain_aside(verdict: Verdict) -> None:
+    """Standard output stays JSON."""
+    console.complain("\n".join(show.evidence_lines(verdict, explain=True)))
+
+
 def _verdict_lines(verdict: Verdict, explain: bool) -> list[str]:
     title = "Derivable." if verdict.status == DERIVABLE else "Not derivable."
-    return [console.coloured(title, "blue"), *show.evidence_lines(verdict, explain)]
+    return [console.coloured(title, _colour(verdict)), *show.evidence_lines(verdict, explain)]
 
 
 def _closing_lines(verdict: Verdict) -> list[str]:
     if not verdict.claims:
         return [f"{console.coloured('Not certified.', 'yellow')} Add --certify for Z3's check."]
-    checked = "each step" if verdict.status == DERIVABLE else "the model"
-    title = console.coloured("Certified.", "green")
-    return [f"{title} Z3 checked {checked}, for this claim:", *claim_lines(verdict.claims)]
+    checked = show.what_was_checked(verdict.certificate)
+    return _certified_lines(verdict, f"{checked}, for this claim:")
+
+
+def _certified_lines(verdict: Verdict, how: str) -> list[str]:
+    """Green is for safety alone."""
+    colour = _colour(verdict)
+    claims = claim_lines(verdict.claims, colour=colour)
+    return [f"{console.coloured('Certified.', colour)} {how}", *claims]
+
+
+def _colour(verdict: Verdict) -> str:
+    return "red" if verdict.status == DERIVABLE else "green"
 
 
 def recheck(
@@ -116,6 +131,7 @@ def recheck(
     strict: bool,
     as_json: bool,
     budget: Budget,
+    explain: bool = False,
 ) -> int:
     """Do `xorcert check`'s work. `given` is the file, query and theory that it must be for."""
     place, wanted = place_of_file(given[0] if given else ""), given and read_program(*given, budget)
@@ -123,13 +139,14 @@ def recheck(
     report = check_program(certificate, budget, wanted, claims)
     verdict = Verdict(certificate, report.claims)
     if as_json:
+        if explain:
+            _explain_aside(verdict)
         console.say_json(show.checked_to_json(verdict) | notes_to_json(notes))
     else:
-        proof = f"Z3 proved {plural(report.obligations, 'obligation')} for this claim:"
+        checked = show.what_was_checked(certificate)
+        proof = f"{checked} ({plural(report.obligations, 'obligation')}), for this claim:"
         console.say("Program:", *show.program_lines(certificate.program))
-        console.say(*_verdict_lines(verdict, explain=False))
-        console.say(
-            f"{console.coloured('Certified.', 'green')} {proof}", *claim_lines(report.claims)
-        )
+        console.say(*_verdict_lines(verdict, explain))
+        console.say(*_certified_lines(verdict, proof))
     report_notes(place, notes)
     return console.OK

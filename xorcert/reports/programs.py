@@ -6,13 +6,17 @@ from typing import Any, NamedTuple
 
 from xorcert import programs as p
 from xorcert.formats.program_certificate import program_to_json, terms_of
+from xorcert.invariants import Invariant
 from xorcert.messages import plural, printable
 from xorcert.querying import Verdict
+from xorcert.reports.attacks.proofs import account_of_proof
+from xorcert.reports.attacks.roles import COMMENT, adds
+from xorcert.reports.attacks.text import account_lines
 from xorcert.reports.readable import printer_for, theory_lines, where_lines
+from xorcert.reports.safety import description_lines, invariant_of_program, why_query_fails
 from xorcert.spelling import written
 from xorcert.substitutions import Substitution
 from xorcert.syntax.printer import Printer
-from xorcert.terms import Term, cancel, xor
 
 SHARE_FROM = 100  # once a fact is longer, subterms that are repeated get names
 ALIGN_UP_TO = 56  # a longer fact pushes its reason to the right
@@ -38,13 +42,14 @@ def literals_text(literals: Iterable[p.Literal], printer: Printer) -> str:
 
 
 def clause_text(clause: p.Clause, printer: Printer) -> str:
-    body = f" :- {literals_text(clause.body, printer)}" * bool(clause.body)
+    body = f" :- {literals_text(clause.body, printer)}" if clause.body else ""
     return f"{literal_text(clause.head, printer)}{body}."
 
 
 def origin(program: p.Program, number: int) -> str:
     """Say where the clause with this number was written."""
     _, _, line, label = program.clauses[number - 1]
+    label = "" if label.startswith(COMMENT) else label
     if line and label:
         return f"line {line} ({printable(label)})"
     return f"line {line}" if line else printable(label) or f"clause {number}"
@@ -66,19 +71,9 @@ def query_lines(program: p.Program) -> list[str]:
     return [f"Query: {literals_text(program.query, printer)}", *where_lines(printer)]
 
 
-def _adds(clause: p.Clause) -> bool:
-    """Say whether this is `att(X + Y) :- att(X), att(Y)`, perhaps with further arguments."""
-    literals = clause.head, *clause.body
-    if len(literals) != 3 or len({each.signature for each in literals}) != 1:
-        return False
-    varied = [c for c in zip(*(each.args for each in literals), strict=True) if len(set(c)) > 1]
-    summands = xor(*varied[0]) if len(varied) == 1 else Term()
-    return bool(summands) and all(x.is_variable for x in summands) and not cancel(summands)
-
-
 def proof_rows(program: p.Program, proof: p.Proof, folded: bool = True) -> list[Row]:
     """List a checked proof's steps. If `folded`, sums that are only added again are left out."""
-    adding = {n for n in {step.clause for step in proof.steps} if _adds(program.clauses[n - 1])}
+    adding = {n for n in {step.clause for step in proof.steps} if adds(program.clauses[n - 1])}
     is_sum = [folded and step.clause in adding for step in proof.steps]
     needed = set(proof.goals)
     needed.update(
@@ -112,14 +107,15 @@ def proof_lines(program: p.Program, proof: p.Proof, explain: bool = False) -> li
     lines = []
     for row, fact in zip(rows, facts, strict=True):
         premises = ", ".join(map(str, row.premises))
-        source = f", {'XOR of' if row.is_sum else 'from'} {premises}" * bool(premises)
+        source = f", {'XOR of' if row.is_sum else 'from'} {premises}" if premises else ""
         lines.append(
             f"  {row.number:>{digits}}. {fact:<{width}}  {origin(program, row.clause)}{source}"
         )
         if explain and (clause := program.clauses[row.clause - 1]).body + tuple(row.substitution):
             values = _bindings(row.substitution, printer)
             lines.append(f"{'':{digits + 6}}by {clause_text(clause, printer)}")
-            lines += [f"{'':{digits + 6}}with {', '.join(values)}"] * bool(values)
+            if values:
+                lines.append(f"{'':{digits + 6}}with {', '.join(values)}")
     return lines + where_lines(printer)
 
 
@@ -130,7 +126,7 @@ def _bindings(sigma: Substitution, printer: Printer) -> list[str]:
 def answer_lines(answer: Substitution | None) -> list[str]:
     printer = printer_for((answer or {}).values())
     values = [f"  {binding}" for binding in _bindings(answer or {}, printer)]
-    return ["Answer:", *values, *where_lines(printer)] * bool(values)
+    return ["Answer:", *values, *where_lines(printer)] if values else []
 
 
 def model_summary(model: p.Model) -> str:
@@ -142,7 +138,7 @@ def model_lines(model: p.Model) -> Iterator[str]:
     """Show every table. Values are numbers, which `+` adds bit by bit."""
     for (name, arity), (default, rows) in model.symbols.items():
         entries = [f"{_applied(name, row[:-1])} = {row[-1]}" for row in rows]
-        entries += [f"{_applied(name, ['_'] * arity)} = {default}{' otherwise' * bool(rows)}"]
+        entries.append(f"{_applied(name, ['_'] * arity)} = {default}{' otherwise' if rows else ''}")
         yield f"  {', '.join(entries)}"
     for (name, arity), rows in model.predicates.items():
         never = f"{_applied(name, ['_'] * arity)} never holds"
@@ -156,8 +152,39 @@ def _applied(name: str, args: Sequence[object]) -> str:
 def evidence_lines(verdict: Verdict, explain: bool) -> list[str]:
     program, evidence = verdict.certificate
     if isinstance(evidence, p.Proof):
-        return [*proof_lines(program, evidence, explain), *answer_lines(verdict.answer)]
-    return [model_summary(evidence), *(model_lines(evidence) if explain else ())]
+        return [*_attack_lines(program, evidence, explain), *answer_lines(verdict.answer)]
+    if isinstance(evidence, p.Model):
+        if not explain:
+            return [model_summary(evidence)]
+        return [model_summary(evidence), *model_lines(evidence), why_query_fails(program, evidence)]
+    described = description_lines(invariant_of_program(program, evidence)) if explain else []
+    return [invariant_summary(evidence), *described]
+
+
+def _attack_lines(program: p.Program, proof: p.Proof, explain: bool) -> list[str]:
+    account = account_of_proof(program, proof)
+    if account is None:
+        return proof_lines(program, proof, explain)
+    in_full = ["Each step of the proof:", *proof_lines(program, proof, True)] if explain else []
+    return account_lines(account) + in_full
+
+
+def invariant_summary(invariant: Invariant) -> str:
+    generators = plural(len(invariant.program.generators), "generator")
+    return f"An invariant of {generators} holds all that the clauses derive, but not the query."
+
+
+def what_was_checked(certificate: p.ProgramCertificate) -> str:
+    """Say who checked what, to be followed by `for this claim`."""
+    program, evidence = certificate
+    if isinstance(evidence, p.Model):
+        return "Z3 checked the model"
+    if not isinstance(evidence, p.Proof):
+        return "The checker followed the induction, and Z3 confirmed each identity in it"
+    goals = [goal for step in evidence.steps for goal in program.clauses[step.clause - 1].body]
+    if any(goal.predicate == p.DIF for goal in (*goals, *program.query)):
+        return "Z3 checked each step, and that the terms of each dif differ"
+    return "Z3 checked each step"
 
 
 def answer_to_json(answer: Substitution | None, names: dict[str, str]) -> dict[str, Any]:

@@ -15,6 +15,8 @@ att(k + m).
 sent(k).
 ?- att(m), sent(K).
 """
+# It has no attacker, so its proof is drawn as a graph.
+PARITY = "p(X + Y) :- p(X), q(Y).\nq(K) :- r(K).\np(k + m).\nr(k).\n?- p(m), r(K).\n"
 
 
 def two_hashes():

@@ -5,7 +5,7 @@ import pytest
 
 from tests.export.page.browser import chromium, needs_chromium, set_scheme
 from tests.export.page.pages import (
-    ATTACK,
+    PARITY,
     TWO_HASHES,
     audited,
     deep_cases,
@@ -190,12 +190,12 @@ def test_a_deep_tree_stays_on_a_narrow_page(browser):
 
 
 def test_choosing_a_box_marks_its_premises_and_clause(browser):
-    browser.open(queried(ATTACK))
+    browser.open(queried(PARITY))
     browser.all("svg a:not(.given, .goal)")[0].click()
-    assert browser.texts("svg .chosen text") == ["att(k)"]
-    assert browser.texts("svg .cited text") == ["sent(k)"]
+    assert browser.texts("svg .chosen text") == ["q(k)"]
+    assert browser.texts("svg .cited text") == ["r(k)"]
     assert len(browser.all("path.chosen")) == 1
-    assert "att(K) :- sent(K)" in browser.texts("#cited div")[-1]
+    assert "q(K) :- r(K)" in browser.texts("#cited div")[-1]
 
 
 COLLISIONS = """

@@ -30,6 +30,16 @@ function choose(step) {
     for (let fold = fact; (fold = fold.parentElement.closest("details")); ) mark(fold, "holds-cited");
   }
   if (cited.length) list(cited);
+  reveal(cited.find((fact) => fact.closest(".source")));
+}
+
+// A source that stands beside its chart scrolls by itself, and the page stays where it is.
+function reveal(line) {
+  const pane = line?.closest(".source");
+  if (!pane) return;
+  const [inner, outer] = [line, pane].map((each) => each.getBoundingClientRect());
+  const bottom = Math.min(outer.bottom, innerHeight - panel.offsetHeight);
+  if (inner.top < outer.top || inner.bottom > bottom) pane.scrollTop += inner.top - (outer.top + bottom) / 2;
 }
 
 // The cited facts may be far away, or folded.
