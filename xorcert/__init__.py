@@ -15,10 +15,12 @@ if TYPE_CHECKING:
         const,
         fn,
         load_certificate,
+        load_model,
         load_problem,
         load_program,
         match,
         more_general,
+        parse_model,
         parse_problem,
         parse_program,
         parse_term,
@@ -26,18 +28,21 @@ if TYPE_CHECKING:
         save_certificate,
         solve,
         var,
+        verify,
     )
     from xorcert.auditing.findings import Finding
     from xorcert.auditing.verdict import Audit
     from xorcert.certificates import Certificate
     from xorcert.errors import InputError, Rejected, Undecided
     from xorcert.problems import Problem
+    from xorcert.processes import Model
     from xorcert.programs import Program, ProgramCertificate
     from xorcert.querying import Verdict
     from xorcert.regression.runner import CaseResult, Regression, regress
     from xorcert.solving import Report, Solution
     from xorcert.substitutions import Substitution, compose, equivalent, normal_form, substitute
     from xorcert.terms import ZERO, Term, xor
+    from xorcert.verdicts import ModelCertificate, QueryResult
 
 __all__ = [
     "ZERO",
@@ -46,9 +51,12 @@ __all__ = [
     "Certificate",
     "Finding",
     "InputError",
+    "Model",
+    "ModelCertificate",
     "Problem",
     "Program",
     "ProgramCertificate",
+    "QueryResult",
     "Regression",
     "Rejected",
     "Report",
@@ -64,11 +72,13 @@ __all__ = [
     "equivalent",
     "fn",
     "load_certificate",
+    "load_model",
     "load_problem",
     "load_program",
     "match",
     "more_general",
     "normal_form",
+    "parse_model",
     "parse_problem",
     "parse_program",
     "parse_term",
@@ -78,6 +88,7 @@ __all__ = [
     "solve",
     "substitute",
     "var",
+    "verify",
     "xor",
 ]
 
@@ -88,12 +99,14 @@ _HOMES = {
     "certificates": ("Certificate",),
     "errors": ("InputError", "Rejected", "Undecided"),
     "problems": ("Problem",),
+    "processes": ("Model",),
     "programs": ("Program", "ProgramCertificate"),
     "querying": ("Verdict",),
     "regression.runner": ("CaseResult", "Regression", "regress"),
     "solving": ("Report", "Solution"),
     "substitutions": ("Substitution", "compose", "equivalent", "normal_form", "substitute"),
     "terms": ("ZERO", "Term", "xor"),
+    "verdicts": ("ModelCertificate", "QueryResult"),
 }
 
 if not TYPE_CHECKING:

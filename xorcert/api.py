@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from xorcert.certificates import Certificate
 from xorcert.errors import InputError, Place, Rejected
@@ -31,7 +31,10 @@ from xorcert.terms import ZERO, Atom, Term
 
 if TYPE_CHECKING:
     from xorcert.auditing.verdict import Audit
+    from xorcert.processes import Model
+    from xorcert.verdicts import ModelCertificate, QueryResult
 
+T = TypeVar("T")
 GivenTheory = Path | Mapping[str, Any] | None
 
 
@@ -141,17 +144,68 @@ def query(
     return query_within(program, Budget(timeout), certify, max_clauses)
 
 
+def parse_model(
+    text: str, *, libraries: Iterable[str] = (), xor: str | None = None, as_written: bool = False
+) -> Model:
+    """Read a ProVerif model from its text, after the texts of `libraries`.
+
+    `xor` names the function that is XOR. With `as_written`, none is.
+    """
+    from xorcert.languages.proverif.reader import read_model
+
+    def text_of(given: str, name: str) -> tuple[str, Place]:
+        return "".join(text_source(given).lines), Place(name)
+
+    texts = enumerate(_libraries(libraries, xor, as_written), 1)
+    first = [text_of(each, f"<library {number}>") for number, each in texts]
+    return read_model(*text_of(text, "<text>"), first, xor, as_written)
+
+
+def load_model(
+    path: Path, *, libraries: Iterable[Path] = (), xor: str | None = None, as_written: bool = False
+) -> Model:
+    """Read a `.pv` file, after the files in `libraries`. The rest is as for `parse_model`."""
+    from xorcert.languages.proverif import reader
+
+    return reader.load_model(path, _libraries(libraries, xor, as_written), xor, as_written)
+
+
+def _libraries(libraries: Iterable[T], xor: str | None, as_written: bool) -> list[T]:
+    if isinstance(libraries, str):
+        raise TypeError("'libraries' must be a list, not one string")
+    if xor is not None and as_written:
+        raise InputError("'xor' picks a function for XOR, and 'as_written' none; give one")
+    return list(libraries)
+
+
+def verify(
+    model: Model, *, queries: Iterable[int] | None = None, timeout: float | None = TIMEOUT
+) -> list[QueryResult]:
+    """Decide each query of a model, or those with the numbers in `queries`, counted from 1.
+
+    `timeout` is for each. All evidence is checked before its result is given.
+    """
+    from xorcert.verifying import verify_within
+
+    return verify_within(model, queries, timeout)
+
+
 def check(
-    certificate: Certificate | ProgramCertificate,
+    certificate: Certificate | ProgramCertificate | ModelCertificate,
     *,
-    problem: Problem | Program | None = None,
+    problem: Problem | Program | Model | None = None,
     claims: Iterable[str] | None = None,
     timeout: float | None = None,
 ) -> Report:
     """Prove a certificate, or raise `Rejected` or `Undecided`.
 
-    With `problem`, it must be for that problem or program. With `claims`, only those are proved.
+    With `problem`, it must be for that problem, program or model. With `claims`, only those are
+    proved.
     """
+    if not isinstance(certificate, Certificate | ProgramCertificate):
+        from xorcert.verifying import check_model
+
+        return check_model(certificate, Budget(timeout), problem, claims)
     if isinstance(certificate, ProgramCertificate):
         return check_program(certificate, Budget(timeout), problem, claims)
     if isinstance(problem, Program):
@@ -205,23 +259,27 @@ def more_general(
     return not isinstance(instantiation(sigma, theta, names, Budget(timeout, max_cases)), tuple)
 
 
-def save_certificate(certificate: Certificate | ProgramCertificate, path: Path) -> None:
+def save_certificate(
+    certificate: Certificate | ProgramCertificate | ModelCertificate, path: Path
+) -> None:
     """Write a certificate. The file is replaced whole or not at all."""
     from xorcert.formats.certificate import certificate_text
 
     write_text(path, certificate_text(certificate))
 
 
-# `Any` stands for `ProgramCertificate`, so that code that expects a `Certificate` stays typed.
+# `Any` stands for the other kinds, so that code that expects a `Certificate` stays typed.
 def load_certificate(path: Path) -> Certificate | Any:
-    """Read a certificate, of a problem or of a program.
+    """Read a certificate, of a problem, a program or a model.
 
     Nothing in it is known to be true until `check` has proved it.
     """
     return read_certificate(path, Budget())
 
 
-def read_certificate(path: Path, budget: Budget) -> Certificate | ProgramCertificate:
+def read_certificate(
+    path: Path, budget: Budget
+) -> Certificate | ProgramCertificate | ModelCertificate:
     from xorcert.formats.certificate import any_certificate_from_json
 
     name, text = read_text(path, budget)

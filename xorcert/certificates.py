@@ -12,6 +12,8 @@ from xorcert.theories import FREE
 
 # A certificate is written in the first of these that can hold it.
 FORMATS = "xorcert/1", "xorcert/2"
+# What the certificate of a model's query claims: by a run, by a proof, and of its premises.
+MODEL_CLAIMS = "broken", "holds", "vacuous"
 
 UNIFIABLE, NOT_UNIFIABLE, REFUTED = "unifiable", "not-unifiable", "refuted"
 SOLVES, MOST_GENERAL, IDEMPOTENT = "solves", "most_general", "idempotent"

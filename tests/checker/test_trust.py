@@ -21,7 +21,8 @@ from xorcert.checker.obligations import Obligation
 ROOT = Path(__file__).parents[2]
 CERTIFICATE = ROOT / "proofs" / "corpus" / "cancel.json"
 TRUSTED = """checker certificates errors limits messages polynomials problems programs rewriting
-    runs processes invariants literals signatures steps substitutions terms theories""".split()  # noqa: SIM905
+    runs processes invariants literals signatures steps substitutions terms theories
+    translation verdicts""".split()  # noqa: SIM905
 
 
 def nodes():

@@ -42,9 +42,10 @@ from xorcert.syntax.language import PLAIN, Language
     metavar="GOAL",
     help="The query, if PROBLEM is a program.",
 )
-@options.claims_option((*c.CLAIMS, *CLAIMS.values()))
+@options.claims_option((*c.CLAIMS, *CLAIMS.values(), *c.MODEL_CLAIMS))
 @click.option("--explain", is_flag=True, help="Show the evidence of a program or model in full.")
 @options.language
+@options.reading
 @options.strict
 @options.as_json
 @options.timeout
@@ -55,17 +56,18 @@ def check(
     claims: list[str] | None,
     explain: bool,
     language: Language,
+    reading: options.Reading,
     strict: bool,
     as_json: bool,
     timeout: float | None,
 ) -> int:
     """Re-prove a certificate with Z3, and show which problem and answer it proves.
 
-    CERT comes from -o of `solve`, `query` or `audit`; - is standard input. A refutation is
-    re-proved too: exit code 0 then means that the answer in it is certainly wrong.
+    CERT comes from -o of `verify`, `solve`, `query` or `audit`; - is standard input. A refutation
+    is re-proved too: exit code 0 then means that the answer in it is certainly wrong.
     """
     options.require_distinct(None, [path, problem])
-    if problem is None and (language != PLAIN or goal is not None):
+    if problem is None and (language != PLAIN or goal is not None or any(reading)):
         raise click.UsageError(
             "a certificate holds its theory and query; these options are for --problem"
         )
@@ -75,6 +77,16 @@ def check(
     try:
         with console.progress(lambda: budget.activity):
             certificate = read_certificate(path, budget)
+            if not isinstance(certificate, c.Certificate | ProgramCertificate):
+                from xorcert.cli import verify
+
+                if language != PLAIN or goal is not None:
+                    raise click.UsageError("a ProVerif model has its own theory and queries")
+                return verify.recheck(
+                    certificate, problem, reading, claims, explain, strict, as_json, budget
+                )
+            if any(reading):
+                raise click.UsageError("--lib, --xor and --as-written are for a ProVerif model")
             if isinstance(certificate, ProgramCertificate):
                 from xorcert.cli.query import recheck
 

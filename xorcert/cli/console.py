@@ -74,6 +74,11 @@ def say(*lines: str) -> None:
     _write(sys.stdout, "".join(f"{line}\n" for line in lines))
 
 
+def flush() -> None:
+    """Let a pipe's reader have the results so far."""
+    sys.stdout.flush()
+
+
 def say_json(value: object) -> None:
     """Print one line of JSON. It is ASCII, and so the same bytes on any console."""
     say(json.dumps(value))

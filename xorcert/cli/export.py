@@ -1,6 +1,9 @@
 """`xorcert export`."""
 
+from __future__ import annotations
+
 import os
+from typing import TYPE_CHECKING
 
 import click
 
@@ -13,6 +16,9 @@ from xorcert.programs import ProgramCertificate
 from xorcert.querying import check_program
 from xorcert.solving import check_within
 from xorcert.storage.files import write_text
+
+if TYPE_CHECKING:
+    from xorcert.verdicts import ModelCertificate
 
 TARGETS = {".smt2": "smtlib", ".smt": "smtlib", ".v": "coq", ".html": "html", ".htm": "html"}
 
@@ -58,7 +64,11 @@ def export(path: str, target: str | None, output: str | None, timeout: float | N
     return console.OK
 
 
-def _translate(certificate: Certificate | ProgramCertificate, target: str, budget: Budget) -> str:
+def _translate(
+    certificate: Certificate | ProgramCertificate | ModelCertificate, target: str, budget: Budget
+) -> str:
+    if not isinstance(certificate, Certificate | ProgramCertificate):
+        return _translate_model(certificate, target, budget)
     if target == "html":
         from xorcert.export.page import to_html
 
@@ -79,6 +89,17 @@ def _translate(certificate: Certificate | ProgramCertificate, target: str, budge
     from xorcert.export.smtlib.unification import to_smtlib
 
     return to_smtlib(certificate)
+
+
+def _translate_model(certificate: ModelCertificate, target: str, budget: Budget) -> str:
+    if target != "smtlib":
+        raise click.UsageError("the certificate of a model is exported only to smtlib")
+    from xorcert.export.smtlib.models import model_to_smtlib
+    from xorcert.verifying import check_model
+
+    check_model(certificate, budget)
+    budget.activity = "exporting"
+    return model_to_smtlib(certificate)
 
 
 def _is_coq_name(name: str) -> bool:

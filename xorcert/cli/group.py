@@ -11,7 +11,7 @@ from xorcert.cli.console import BAD_INPUT, UNDECIDED, complain
 from xorcert.cli.outcomes import FAILURES, report_failure
 from xorcert.version import __version__
 
-COMMANDS = ("solve", "query", "check", "audit", "regress", "challenge", "export")
+COMMANDS = ("verify", "solve", "query", "check", "audit", "regress", "challenge", "export")
 INTERRUPTED, CLOSED_PIPE = 130, 141  # as shells report SIGINT and SIGPIPE
 
 

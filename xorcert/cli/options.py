@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Callable, Collection, Iterable
 from functools import wraps
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
 
@@ -98,6 +98,35 @@ def language(command: Callable[..., int]) -> Callable[..., int]:
         return command(language=given, **rest)
 
     return with_language
+
+
+class Reading(NamedTuple):
+    """How a ProVerif model is read."""
+
+    libraries: tuple[str, ...] = ()
+    xor: str | None = None
+    as_written: bool = False
+
+
+def reading(command: Callable[..., int]) -> Callable[..., int]:
+    """Add the options for reading a model. The command gets them as one argument, `reading`."""
+
+    @click.option(
+        "--lib", multiple=True, metavar="FILE", help="Read this library first. May be repeated."
+    )
+    @click.option(
+        "--xor", multiple=True, callback=once, metavar="NAME", help="Take this function for XOR."
+    )
+    @click.option("--as-written", is_flag=True, help="Take no function for XOR, as ProVerif does.")
+    @wraps(command)
+    def with_reading(lib: tuple[str, ...], xor: str | None, as_written: bool, **rest: Any) -> int:
+        if xor is not None and as_written:
+            raise click.UsageError(
+                "--xor picks a function for XOR, and --as-written none; give one"
+            )
+        return command(reading=Reading(lib, xor, as_written), **rest)
+
+    return with_reading
 
 
 def require_file(path: str) -> None:

@@ -1,8 +1,10 @@
 """Certificates as JSON. Reading checks only their shape: what they say is the checker's job."""
 
+from __future__ import annotations
+
 import json
 from collections.abc import Container, Iterable, Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from xorcert import certificates as c
 from xorcert.errors import Place
@@ -21,6 +23,11 @@ from xorcert.syntax.trees import read_where
 from xorcert.terms import Atom, atoms_in
 from xorcert.theories import FREE
 
+if TYPE_CHECKING:  # most commands need none of a model's data
+    from xorcert.verdicts import ModelCertificate
+
+    AnyCertificate = c.Certificate | ProgramCertificate | ModelCertificate
+
 
 def is_certificate(value: Any) -> bool:
     return isinstance(value, dict) and bool(value.keys() & {"format", "derivation"})
@@ -28,7 +35,11 @@ def is_certificate(value: Any) -> bool:
 
 def any_certificate_from_json(
     value: Any, place: Place, budget: Budget | None = None
-) -> c.Certificate | ProgramCertificate:
+) -> AnyCertificate:
+    if isinstance(value, dict) and "protocol" in value:
+        from xorcert.formats.model_certificate import model_certificate_from_json
+
+        return model_certificate_from_json(value, place, budget)
     if isinstance(value, dict) and "program" in value:
         from xorcert.formats.program_certificate import program_certificate_from_json
 
@@ -116,9 +127,13 @@ def declarations(problem: Problem, atoms: Iterable[Atom]) -> dict[str, Any]:
     return lists
 
 
-def certificate_text(certificate: c.Certificate | ProgramCertificate) -> Iterator[str]:
+def certificate_text(certificate: AnyCertificate) -> Iterator[str]:
     """Yield JSON with a step to a line, which reads and diffs well."""
-    if isinstance(certificate, ProgramCertificate):
+    if not isinstance(certificate, c.Certificate | ProgramCertificate):
+        from xorcert.formats import model_certificate as model
+
+        yield from _laid_out(model.model_certificate_to_json(certificate), 0, model.LONG_KEYS)
+    elif isinstance(certificate, ProgramCertificate):
         from xorcert.formats.program_certificate import LONG_KEYS, program_certificate_to_json
 
         yield from _laid_out(program_certificate_to_json(certificate), 0, LONG_KEYS)
@@ -138,7 +153,7 @@ def _laid_out(
         label = "" if key is None else f"{_dumps(key)}: "
         comma = "," if number else ""
         yield f"{comma}\n{'  ' * (depth + 1)}{label}"
-        if item and key in long:
+        if item and key in long and isinstance(item, dict | list):
             yield from _laid_out(item, depth + 1, long)
         else:
             yield _dumps(item)

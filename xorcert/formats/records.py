@@ -1,6 +1,7 @@
 """Steps and other evidence as JSON. The annotations of a record's fields give its shape."""
 
-from collections.abc import Callable, Iterator, Mapping
+import re
+from collections.abc import Callable, Container, Iterator, Mapping
 from functools import cache
 from types import NoneType, UnionType
 from typing import Any, Union, get_args, get_origin, get_type_hints
@@ -59,6 +60,11 @@ class Reader:
         self.depth -= 1
         return step
 
+    def one_of(self, kinds: Mapping[str, Any], value: Any, place: Place, what: str) -> Any:
+        """Read a record that says which of `kinds` it is."""
+        kind = kinds[_tag(value, place, what, "kind", kinds)]
+        return self.record(kind, value, place, what, "kind")
+
     def counterexample(self, value: Any, place: Place) -> Any:
         """Kinds that refute one claim are told apart by their keys."""
         claims = dict.fromkeys(claim for each in c.REFUTES.values() for claim in each)
@@ -82,6 +88,11 @@ class Reader:
             return canonical(value)
         except InputError as error:
             raise place.error(error.cause) from None
+
+    def signature(self, value: str, place: Place) -> tuple[str, int]:
+        if not (match := re.fullmatch(r"(.+)/(0|[1-9][0-9]{0,8})", value)):
+            raise place.error("this is written name/arity, as in f/2")
+        return match[1], int(match[2])
 
     def term(self, value: Any, place: Place) -> Term:
         self.budget.remaining()
@@ -117,10 +128,10 @@ def _field_readers(kind: Any) -> list[tuple[str, Read]]:
 @cache
 def _reader(hint: Any, what: str) -> Read:
     simple: dict[Any, Read] = {
-        Term: Reader.term,
+        Term: lambda reader, value, place: reader.term(value, place),
         Atom: Reader.atom,
-        str: Reader.name,
-        Mapping[str, Term]: Reader.substitution,
+        str: lambda reader, value, place: reader.name(value, place),
+        Mapping[str, Term]: lambda reader, value, place: reader.substitution(value, place),
         tuple[int, ...]: Reader.numbers,
         c.Counterexample: Reader.counterexample,
     }
@@ -132,8 +143,12 @@ def _reader(hint: Any, what: str) -> Read:
     if is_step(hint):
         return Reader.step
     if origin in (Union, UnionType):
-        (read,) = (_reader(part, what) for part in parts if part is not NoneType)
-        return lambda reader, value, place: None if value is None else read(reader, value, place)
+        return _union_reader(parts, what)
+    if origin is frozenset:
+        items = _list_reader(parts[0], what)
+        return lambda reader, value, place: frozenset(items(reader, value, place))
+    if origin is Mapping:
+        return _table_reader(parts[1], what)
     if origin is tuple and parts[-1] is ...:
         return _list_reader(parts[0], "step" if is_step(parts[0]) else what)
     if origin is tuple:
@@ -144,6 +159,34 @@ def _reader(hint: Any, what: str) -> Read:
 def is_step(hint: Any) -> bool:
     """Say whether a field of this type holds a step of any kind, which names its rule."""
     return hint in (Any, c.Step)
+
+
+@cache
+def kind_name(kind: Any) -> str:
+    """Return the name of a record among others that may stand in its place."""
+    return re.sub("(?<=.)(?=[A-Z])", "-", kind.__name__).lower()
+
+
+def _union_reader(parts: tuple[Any, ...], what: str) -> Read:
+    kinds = [part for part in parts if part is not NoneType]
+    if len(kinds) < len(parts):
+        read = _reader(kinds[0], what) if len(kinds) == 1 else _union_reader(tuple(kinds), what)
+        return lambda reader, value, place: None if value is None else read(reader, value, place)
+    named = {kind_name(kind): kind for kind in kinds}
+    return lambda reader, value, place: reader.one_of(named, value, place, f"each {what}")
+
+
+def _table_reader(item: Any, what: str) -> Read:
+    """The keys are names with their numbers of arguments."""
+
+    def read(reader: Reader, value: Any, place: Place) -> Any:
+        found = {}
+        for key, part in expect(value, dict, place, f"the {what}s").items():
+            inner = place.inside(f"{what} {quoted(key)}")
+            found[reader.signature(key, inner)] = reader.read(item, part, inner, "row")
+        return found
+
+    return read
 
 
 def _list_reader(item: Any, what: str) -> Read:
@@ -185,9 +228,15 @@ def _is_numbers(value: tuple[Any, ...]) -> bool:
 
 
 class Writer:
-    """Writes values whose terms `printer` knows. `is_newer` says whether any needs version 2."""
+    """Writes values whose terms `printer` knows. `is_newer` says whether any needs version 2.
 
-    def __init__(self, printer: Printer, has_unifiers: bool = True) -> None:
+    The records in `tagged` stand where others may too, and so say what kind they are.
+    """
+
+    def __init__(
+        self, printer: Printer, has_unifiers: bool = True, tagged: Container[type] = ()
+    ) -> None:
+        self.tagged = tagged
         self.printer = printer
         self.has_unifiers = has_unifiers
         self.is_newer = False
@@ -197,6 +246,8 @@ class Writer:
             return self.printer.term(value if isinstance(value, Term) else [value])
         if isinstance(value, Mapping):
             return self.printer.substitution(value)
+        if isinstance(value, frozenset):
+            return sorted(value)
         if not isinstance(value, tuple):
             return value
         if type(value) is tuple:
@@ -204,7 +255,8 @@ class Writer:
         return self.record(value)
 
     def record(self, value: Any) -> dict[str, Any]:
-        kind, defaults = type(value), value._field_defaults
+        kind: Any = type(value)
+        defaults = value._field_defaults
         record = {
             key: self.write(part)
             for key, part in zip(kind._fields, value, strict=True)
@@ -213,4 +265,6 @@ class Writer:
         self.is_newer |= kind not in c.FIRST_RECORDS or not record.keys().isdisjoint(defaults)
         if kind in c.REFUTES:
             return {"claim": c.claim_against(value, self.has_unifiers), **record}
+        if kind in self.tagged:
+            return {"kind": kind_name(kind), **record}
         return {"rule": c.RULES[kind], **record} if kind in c.RULES else record

@@ -14,13 +14,15 @@ from xorcert.loading.documents import MAUDE, SUFFIXES, TEXT, Document, documents
 from xorcert.loading.pairs import Pair, read_pairs
 from xorcert.messages import quoted
 from xorcert.problems import atoms_of
-from xorcert.regression import programs
+from xorcert.regression import models, programs
 from xorcert.regression.results import ERROR, UNDECIDED, CaseResult, result_at, unreadable
 from xorcert.storage.files import place_of_file, read_text, suffix_of
 from xorcert.syntax.language import PLAIN, Language
 from xorcert.terms import Atom, atoms_in
 
 _PROGRAM = r"(?m)%[ \t]*(?i:expect)|(?:^|\.)[ \t]*(?:\?-|(?:fof|cnf)\s*\()"
+# In a folder, a file with one of these endings is a case only if it has the mark.
+_MARKS = dict.fromkeys(programs.SUFFIXES, _PROGRAM) | {models.SUFFIX: models.EXPECT}
 
 
 class Reading(NamedTuple):
@@ -46,6 +48,7 @@ class Task(NamedTuple):
     document: Document
     read: Read | None = None
     program: programs.ProgramCase | None = None
+    model: models.ModelCase | None = None
 
 
 # What cannot even be read is a result already.
@@ -53,7 +56,7 @@ Found = Task | CaseResult
 
 
 def is_case_file(path: str) -> bool:
-    return suffix_of(path) in (*SUFFIXES, *programs.SUFFIXES)
+    return suffix_of(path) in (*SUFFIXES, *_MARKS)
 
 
 def find(
@@ -63,7 +66,7 @@ def find(
     for path in paths:
         is_folder = path != "-" and os.path.isdir(path)
         cases = _in_folder(path, leave_out, reading) if is_folder else _in_file(path, reading)
-        endings = ", ".join([*SUFFIXES, *programs.SUFFIXES])
+        endings = ", ".join([*SUFFIXES, *_MARKS])
         cause = f"no case was found in this folder; cases are the files that end in {endings}"
         yield next(cases, result_at(Place(path), None, ERROR, cause))
         yield from cases
@@ -99,11 +102,11 @@ def _in_folder(root: str, leave_out: Callable[[str], None], reading: Reading) ->
 
 
 def _is_foreign(path: str) -> bool:
-    """Say whether a file only has a program's ending, as a Perl script or a library does."""
-    if suffix_of(path) not in programs.SUFFIXES or not os.path.isfile(path):
+    """Say whether a file only has a case's ending, as a Perl script or a library does."""
+    if suffix_of(path) not in _MARKS or not os.path.isfile(path):
         return False
     try:
-        return not re.search(_PROGRAM, read_text(path)[1])
+        return not re.search(_MARKS[suffix_of(path)], read_text(path)[1])
     except InputError:
         return False  # it is reported as a case that cannot be read
 
@@ -119,6 +122,10 @@ def _in_file(path: str, reading: Reading) -> Iterator[Found]:
         if suffix_of(path) in programs.SUFFIXES:
             case = programs.read_case(path, reading.language, Budget(reading.timeout))
             yield Task(place, Document(place, TEXT, ""), program=case)
+            return
+        if suffix_of(path) == models.SUFFIX:
+            model = models.read_model_case(path, Budget(reading.timeout))
+            yield Task(place, Document(place, TEXT, ""), model=model)
             return
         for document in documents(path, reading.language, Budget(reading.timeout)):
             if document.format == MAUDE:

@@ -6,6 +6,7 @@ from typing import Any
 
 from xorcert.answers import Answer
 from xorcert.auditing.verdict import audit_within
+from xorcert.certificates import Certificate
 from xorcert.errors import InputError, Place, Rejected, Undecided
 from xorcert.formats.certificate import any_certificate_from_json, is_certificate
 from xorcert.languages.entries import Entry
@@ -17,6 +18,7 @@ from xorcert.querying import check_program
 from xorcert.regression.comparison import audit_differences, solution_differences
 from xorcert.regression.discovery import Task
 from xorcert.regression.expectations import expected_audit, expected_solution
+from xorcert.regression.models import model_differences
 from xorcert.regression.programs import program_differences
 from xorcert.regression.results import (
     ERROR,
@@ -59,6 +61,8 @@ def judge(task: Task, budget: Budget, strict: bool) -> CaseResult:
         if task.program:
             notes += task.program.program.notes
             differences = program_differences(task.program, budget)
+        elif task.model:
+            differences = model_differences(task.model, budget, notes)
         elif is_certificate(value):
             notes += document.notes
             _reprove(value, place, budget)
@@ -91,6 +95,11 @@ def name_in(value: Any) -> str | None:
 
 def _reprove(value: Any, place: Place, budget: Budget) -> None:
     certificate = any_certificate_from_json(value, place, budget)
+    if not isinstance(certificate, Certificate | ProgramCertificate):
+        from xorcert.verifying import check_model
+
+        check_model(certificate, budget)
+        return
     if isinstance(certificate, ProgramCertificate):
         check_program(certificate, budget)
         return

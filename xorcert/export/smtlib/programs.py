@@ -1,7 +1,7 @@
 """A Horn program's evidence as standard SMT-LIB 2.6."""
 
 from xorcert import programs as p
-from xorcert.checker.horn import model_queries, replay
+from xorcert.checker.horn import Violation, model_queries, replay
 from xorcert.checker.obligations import Obligation
 from xorcert.export.smtlib.unification import comment, denied, script
 from xorcert.limits import Budget
@@ -45,11 +45,15 @@ def program_to_smtlib(certificate: p.ProgramCertificate) -> str:
         queries = list(map(denied, found or [Obligation("nothing to prove", [], [])]))
         return script(PROOF, statement, queries)
     definitions, violations = model_queries(program, evidence, Budget())
-    queries = [
+    queries = denials(violations)
+    return script(
+        MODEL, [*statement, "Model:", *model_lines(evidence), shown], [definitions, *queries]
+    )
+
+
+def denials(violations: list[Violation]) -> list[str]:
+    return [
         f"{comment(f'Denied: {label}')}\n(push 1)\n(assert {formula})\n"
         "(check-sat) ; expect unsat\n(pop 1)"
         for label, formula in violations
     ]
-    return script(
-        MODEL, [*statement, "Model:", *model_lines(evidence), shown], [definitions, *queries]
-    )

@@ -1,0 +1,137 @@
+"""The certificate of a model's query: a run that breaks it, or evidence for each of its parts."""
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+
+from xorcert import processes as p
+from xorcert.checker import correspondences
+from xorcert.checker.obligations import Demand
+from xorcert.checker.prover import prove_demanded
+from xorcert.errors import Rejected
+from xorcert.invariants import Invariant
+from xorcert.limits import Budget
+from xorcert.literals import DIF, Literal
+from xorcert.programs import Model, Program, ProgramCertificate
+from xorcert.runs import Run
+from xorcert.terms import Term, atoms_in
+from xorcert.translation import VERSION, outline
+from xorcert.translation.parts import facts_of, parts_of, terms_of
+from xorcert.translation.translator import Translation, Translator
+from xorcert.verdicts import ModelCertificate, Proved, unreachable
+
+Translated = list[tuple[Translation, Invariant | Model]]
+
+
+class Checker:
+    """Checks evidence for one protocol. What the invariants of its queries share is proved once."""
+
+    def __init__(self, protocol: p.Protocol) -> None:
+        self.protocol = protocol
+        self.closed: dict[object, Invariant] = {}  # the last one for each set of clauses
+
+    @cached_property
+    def translator(self) -> Translator:
+        return Translator(self.protocol)
+
+    def prove(self, query: p.Query, evidence: Run | Proved, budget: Budget) -> int:
+        """Return how many obligations Z3 proved, or raise `Rejected` or `Undecided`."""
+        if isinstance(evidence, Run):
+            from xorcert.checker.breaches import check_run
+
+            return prove_demanded(
+                lambda demand: check_run(self.protocol, query, evidence, demand, budget), budget
+            )[1]
+        found = self.translations(query, evidence, budget)
+        return sum(self._prove_part(translation, own, budget) for translation, own in found)
+
+    def translations(self, query: p.Query, proved: Proved, budget: Budget) -> Translated:
+        """Return what must be shown for the query to hold, each with its evidence."""
+        if proved.translation != VERSION:
+            raise Rejected(f"this release has no translation of version {proved.translation}")
+        if (equation := omission_that_matters(self.protocol, query)) is not None:
+            raise Rejected(f"a proof cannot pass over the equation on line {equation.line}")
+        parts = parts_of(unreachable(query) if proved.vacuous else query)
+        if len(parts) != len(proved.parts):
+            raise Rejected(f"the query has {len(parts)} parts, but the proof {len(proved.parts)}")
+        return [
+            (self.translator.translate(part, options, context, budget), evidence)
+            for part, (options, context, evidence) in zip(parts, proved.parts, strict=True)
+        ]
+
+    def _prove_part(self, translation: Translation, own: Invariant | Model, budget: Budget) -> int:
+        if isinstance(own, Model):
+            from xorcert.checker.horn import prove_program
+
+            return prove_program(ProgramCertificate(unguarded(translation), own), budget)[1]
+        program, claim, _, settings = translation
+        last = self.closed.get(settings)
+        is_closed = last is not None and last.program is own.program and last.spaces == own.spaces
+
+        def lay_out(demand: Demand) -> None:
+            if not is_closed:
+                correspondences.closed(program, claim, own, demand, budget)
+            correspondences.follows(program, claim, own, demand, budget)
+
+        _, proved = prove_demanded(lay_out, budget)
+        self.closed[settings] = own
+        return proved
+
+
+def translations(certificate: ModelCertificate, budget: Budget) -> Translated:
+    """As `Checker.translations`. A run needs none."""
+    protocol, query, evidence, *_ = certificate
+    if isinstance(evidence, Run):
+        return []
+    return Checker(protocol).translations(query, evidence, budget)
+
+
+def unguarded(translation: Translation) -> Program:
+    """Return the program for a countermodel, in which `dif` and all that is assumed is true."""
+    program, granted = translation.program, {(DIF, 2), *translation.claim.assumed}
+
+    def left(goals: Iterable[Literal]) -> tuple[Literal, ...]:
+        return tuple(goal for goal in goals if goal.signature not in granted)
+
+    clauses = tuple(clause._replace(body=left(clause.body)) for clause in program.clauses)
+    return program._replace(clauses=clauses, query=left(program.query))
+
+
+def omission_that_matters(protocol: p.Protocol, query: p.Query) -> p.Omitted | None:
+    """Return an equation that the theory lacks, unless none of them can make the query false.
+
+    They cannot if all their sides are applications, of symbols that nothing else holds but the
+    attacker's plain constructors. Then an application of such a symbol equals only others of the
+    kind. With a new name of the attacker's for each value of that kind, a run stays a run.
+    """
+    if not protocol.omitted:
+        return None
+    theory, sorts = protocol.theory, dict(protocol.theory.symbols)
+    used = _symbols(_terms(protocol, query)) | {*theory.commutative, theory.homomorphism}
+    for equation in protocol.omitted:
+        sides = [equation.left, equation.right]
+        is_plain = all(len(side) == 1 and not side[0].is_variable for side in sides)
+        has_sums = any(len(term) != 1 for atom in atoms_in(sides) for term in atom.args)
+        if not is_plain or has_sums or not used.isdisjoint(_symbols(sides)):
+            return equation
+        if sorts.get(equation.left[0].name) != sorts.get(equation.right[0].name):
+            return equation
+    return None
+
+
+def _symbols(terms: Iterable[Term]) -> set[str]:
+    return {atom.name for atom in atoms_in(terms) if not atom.is_variable}
+
+
+def _terms(protocol: p.Protocol, query: p.Query) -> Iterator[Term]:
+    for process in outline.upward(protocol.process):
+        yield from outline.terms_of(process)
+    for fact in facts_of(p.AllOf((*query.premises, query.conclusion))):
+        yield from terms_of(fact)
+    for rule in protocol.theory.rules:
+        yield from rule
+    for _, rewrites in protocol.operations:
+        for patterns, result in rewrites:
+            yield from patterns
+            is_constructor = result is not None and len(result) == 1 and result[0].args == patterns
+            if result is not None and not is_constructor:
+                yield result

@@ -1,0 +1,169 @@
+"""The certificate of a model's query as JSON. Reading checks only its shape.
+
+Its terms and its processes are shared widely and nested deep, so each has a table, whose entries
+cite earlier ones by their numbers from 1. A model's names need then not suit our own notation.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, get_args
+
+from xorcert import invariants, programs, runs
+from xorcert import processes as p
+from xorcert.errors import Place
+from xorcert.formats.records import Reader, Writer, kind_name
+from xorcert.limits import MAX_NESTING, Budget
+from xorcert.messages import quoted
+from xorcert.syntax.names import Scope
+from xorcert.syntax.printer import Printer
+from xorcert.syntax.strict_json import choice, expect, fields
+from xorcert.terms import Atom, Term, atoms_in, depth_of
+from xorcert.translation.outline import upward
+from xorcert.verdicts import FALSE, TRUE, ModelCertificate, Proved
+
+FORMAT = "xorcert/3"
+# The keys whose items are each worth a line of their own.
+LONG_KEYS = (
+    *("atoms", "processes", "protocol", "operations", "proof", "run", "steps"),
+    *("evidence", "program", "generators", "lemmas", "proofs"),
+)
+PROCESSES = {kind_name(kind): kind for kind in get_args(p.Process)}
+_UNIONS = (p.Process, p.Formula, invariants.Step, runs.Step, runs.Outcome, runs.Case)
+_TAGGED = {invariants.Invariant, programs.Model}.union(*map(get_args, _UNIONS))
+
+
+def model_certificate_to_json(certificate: ModelCertificate) -> dict[str, Any]:
+    protocol, query, evidence, xor, text = certificate
+    writer = _Writer(protocol.process)
+    stated = {"query": writer.write(query), "protocol": writer.write(protocol)}
+    shown = {"run" if certificate.result == FALSE else "proof": writer.write(evidence)}
+    if isinstance(evidence, Proved):
+        shown["proof"]["translation"] = evidence.translation
+    tables = {"processes": writer.processes, "atoms": writer.atoms}
+    head = {"format": FORMAT, "result": certificate.result}
+    return head | stated | shown | tables | {"xor": list(xor), "text": text}
+
+
+def meaning(protocol: p.Protocol) -> object:
+    """Return what two protocols have in common if they differ only in lines and labels."""
+    writer = _Writer(protocol.process, left_out=("line", "label", "reason"))
+    return writer.write(protocol), writer.processes, writer.atoms
+
+
+def query_meaning(query: p.Query) -> object:
+    writer = _Writer(p.Stop(), left_out=("line", "label"))
+    return writer.write(query), writer.atoms
+
+
+class _Writer(Writer):
+    def __init__(self, whole: p.Process, left_out: Sequence[str] = ()) -> None:
+        super().__init__(Printer(()), tagged=_TAGGED)
+        self.left_out = left_out
+        self.atoms: list[Any] = []
+        self.numbers: dict[Atom, int] = {}
+        self.processes: list[Any] = []
+        self.places: dict[int, int] = {}  # by `id`
+        for process in upward(whole):
+            self.processes.append(self.record(process))
+            self.places[id(process)] = len(self.processes)
+
+    def write(self, value: Any) -> Any:
+        if isinstance(value, Term | Atom):
+            return self.term(value if isinstance(value, Term) else [value])
+        if isinstance(value, p.Process):
+            return self.places[id(value)]
+        if isinstance(value, Mapping):
+            return {_key(key): self.write(each) for key, each in value.items()}
+        return super().write(value)
+
+    def record(self, value: Any) -> dict[str, Any]:
+        record = super().record(value)
+        for key in self.left_out:
+            record.pop(key, None)
+        return record
+
+    def term(self, term: Sequence[Atom]) -> int | list[int]:
+        if not all(atom in self.numbers for atom in term):
+            for atom in atoms_in([term], self.numbers):
+                entry = atom.name if atom.is_variable else [atom.name, *map(self.term, atom.args)]
+                self.atoms.append(entry)
+                self.numbers[atom] = len(self.atoms)
+        return self.numbers[term[0]] if len(term) == 1 else [self.numbers[atom] for atom in term]
+
+
+def _key(key: str | tuple[str, int]) -> str:
+    return key if isinstance(key, str) else f"{key[0]}/{key[1]}"
+
+
+def model_certificate_from_json(
+    value: Any, place: Place, budget: Budget | None = None
+) -> ModelCertificate:
+    keys = ("format", "result", "query", "protocol", "processes", "atoms")
+    optional = ("xor", "text", "$schema")
+    fields(value, place, "a certificate", keys, (*optional, "run", "proof"))
+    if expect(value["format"], str, place, "'format'") != FORMAT:
+        raise place.error(f"a model needs the format '{FORMAT}', not {quoted(value['format'])}")
+    result = choice(value["result"], (TRUE, FALSE), place, "result")
+    key, kind = ("run", runs.Run) if result == FALSE else ("proof", Proved)
+    fields(value, place, f"a certificate with the result '{result}'", (*keys, key), optional)
+    if kind is Proved:
+        fields(value[key], place, "a proof", ("parts", "translation"), ("vacuous",))
+    reader = _Reader(budget)
+    try:
+        reader.read_tables(value["atoms"], value["processes"], place)
+        return ModelCertificate(
+            reader.read(p.Protocol, value["protocol"], place.inside("protocol")),
+            reader.read(p.Query, value["query"], place.inside("query")),
+            reader.read(kind, value[key], place.inside(key)),
+            reader.read(tuple[str, ...], value.get("xor", []), place.inside("xor")),
+            expect(value.get("text", ""), str, place, "'text'"),
+        )
+    except RecursionError:
+        raise place.error("the query or its evidence is nested too deep") from None
+
+
+class _Reader(Reader):
+    def __init__(self, budget: Budget | None) -> None:
+        super().__init__(Scope(), budget)
+        self.terms: list[Term] = []
+        self.processes: list[p.Process] = []
+
+    def read_tables(self, atoms: Any, processes: Any, place: Place) -> None:
+        for number, entry in enumerate(expect(atoms, list, place, "'atoms'"), 1):
+            self.terms.append(Term((self._entry(entry, place.inside(f"atom {number}")),)))
+        for number, entry in enumerate(expect(processes, list, place, "'processes'"), 1):
+            inner = place.inside(f"process {number}")
+            self.processes.append(super().one_of(PROCESSES, entry, inner, "a process"))
+
+    def _entry(self, entry: Any, place: Place) -> Atom:
+        self.budget.remaining()
+        name, *args = entry if isinstance(entry, list) and entry else [entry]
+        if not isinstance(name, str) or not name:
+            raise place.error("an atom is a variable's name, or lists a symbol and its arguments")
+        atom = Atom(name, tuple(self.term(each, place) for each in args), isinstance(entry, str))
+        if depth_of(atom) > MAX_NESTING:
+            raise place.error(f"this is nested past the limit of {MAX_NESTING:,}")
+        return atom
+
+    def one_of(self, kinds: Mapping[str, Any], value: Any, place: Place, what: str) -> Any:
+        if kinds == PROCESSES:
+            return _cited(self.processes, value, place, "process")
+        return super().one_of(kinds, value, place, what)
+
+    def name(self, value: Any, place: Place) -> str:
+        return str(expect(value, str, place, "this"))
+
+    def term(self, value: Any, place: Place) -> Term:
+        if isinstance(value, list):
+            return Term(_cited(self.terms, each, place, "atom")[0] for each in value)
+        term: Term = _cited(self.terms, value, place, "atom")
+        return term
+
+    def substitution(self, value: Any, place: Place) -> dict[str, Term]:
+        bindings = expect(value, dict, place, "a substitution")
+        return {name: self.term(term, place) for name, term in bindings.items()}
+
+
+def _cited(table: Sequence[Any], number: Any, place: Place, what: str) -> Any:
+    if type(number) is not int or not 1 <= number <= len(table):
+        raise place.error(f"this must be the number of an earlier {what}")
+    return table[number - 1]

@@ -1,0 +1,288 @@
+"""Deciding a model's queries: translation, search and check, joined up."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from itertools import islice
+from typing import TYPE_CHECKING
+
+from xorcert import processes as p
+from xorcert.checker.protocols import Checker, omission_that_matters
+from xorcert.errors import InputError, Rejected, Undecided
+from xorcert.invariants import Attack
+from xorcert.limits import Budget
+from xorcert.messages import plural, printable, quoted
+from xorcert.runs import Run
+from xorcert.solving import Report
+from xorcert.translation.origins import Path
+from xorcert.translation.outline import below
+from xorcert.translation.parts import Part, facts_of, parts_of
+from xorcert.translation.translator import Translation
+from xorcert.translation.walk import Options
+from xorcert.verdicts import (
+    CLAIMS,
+    UNDECIDED,
+    UNSUPPORTED,
+    ModelCertificate,
+    PartProof,
+    Proved,
+    QueryResult,
+    claims_of,
+    unreachable,
+)
+
+if TYPE_CHECKING:
+    from xorcert.logic.turns import Searches
+
+TIMEOUT = 60.0  # seconds for each query; the question is undecidable, so there is always a limit
+MAX_ATTACKS = 12  # on one translation, that turn out to be no runs
+MAX_RETRIES = 4
+KEPT_SEARCHES = 3
+
+
+class Verifier:
+    """Decides the queries of one model. Those that have the same clauses share their search."""
+
+    def __init__(self, model: p.Model) -> None:
+        if not isinstance(model, p.Model):
+            raise TypeError("expected a Model; load_model reads one from a file")
+        self.model = model
+        self.checker = Checker(model.protocol)
+        self.searches: dict[tuple[Options, ...], Searches] = {}
+
+    def decide(self, query: p.Query | p.Unsupported, budget: Budget) -> QueryResult:
+        if isinstance(query, p.Unsupported):
+            return QueryResult(query.label, query.line, UNSUPPORTED, reason=query.reason)
+        attempt = _Attempt(self, query, budget)
+        try:
+            evidence = attempt.evidence()
+        except Undecided as reason:
+            return attempt.undecided(str(reason))
+        except Rejected as reason:
+            return attempt.undecided(f"the checker rejected what the search found: {reason}")
+        except RecursionError:
+            return attempt.undecided("the terms are nested too deep")
+        except MemoryError:
+            self.searches.clear()
+            return attempt.undecided("out of memory")
+        model = self.model
+        found = ModelCertificate(model.protocol, query, evidence, model.xor, model.text)
+        return QueryResult(query.label, query.line, found.result, found.vacuous, "", found)
+
+    def options_for(self, query: p.Query) -> Options:
+        """Let all queries that conclude no event share their clauses."""
+        if _concludes_event(query):
+            return Options()
+        queries = [each for each in self.model.queries if isinstance(each, p.Query)]
+        facts = [fact for each in queries if not _concludes_event(each) for fact in each.premises]
+        ends = frozenset(fact.event for fact in facts if isinstance(fact, p.Happened))
+        phases = [fact.phase for fact in facts if isinstance(fact, p.Knows | p.Sent | p.Stored)]
+        return Options(ends=ends, phase=max(phases, default=0))
+
+    def searches_for(self, translation: Translation) -> Searches:
+        from xorcert.logic.turns import Searches
+
+        program, claim, _, settings = translation
+        searches = self.searches.pop(settings, None)
+        if searches is None:
+            searches = Searches(program.clauses, program.theory, claim.assumed, claim.axioms)
+        self.searches[settings] = searches
+        if len(self.searches) > KEPT_SEARCHES:
+            oldest = next(iter(self.searches))
+            del self.searches[oldest]
+            self.checker.closed.pop(oldest, None)
+        return searches
+
+
+def _concludes_event(query: p.Query) -> bool:
+    return any(isinstance(fact, p.Happened) for fact in facts_of(query.conclusion))
+
+
+class _Attempt:
+    """The work on one query. `no_runs` says why each attack on the clauses was no run."""
+
+    def __init__(self, verifier: Verifier, query: p.Query, budget: Budget) -> None:
+        self.verifier, self.query, self.budget = verifier, query, budget
+        self.checker, self.protocol = verifier.checker, verifier.model.protocol
+        self.no_runs: list[str] = []
+
+    def undecided(self, reason: str) -> QueryResult:
+        if self.no_runs:
+            attacks = plural(len(self.no_runs), "attack")
+            reason = (
+                f"{reason}; the clauses have an attack that is no run of the process "
+                f"({attacks} tried; of the first: {self.no_runs[0]})"
+            )
+        return QueryResult(self.query.label, self.query.line, UNDECIDED, reason=reason)
+
+    def evidence(self) -> Run | Proved:
+        """Return evidence that the checker has accepted."""
+        proofs: list[PartProof] = []
+        failures: list[Undecided] = []
+        for part in parts_of(self.query):
+            try:
+                found = self._settle(part)
+            except Undecided as reason:  # another part may yet give a run
+                failures.append(reason)
+                if time.monotonic() > self.budget.deadline:
+                    break
+                continue
+            if isinstance(found, Run):
+                return self._checked(found)
+            self._require_all_equations()
+            if not proofs and not failures and (vacuous := self._vacuity(found)):
+                return vacuous
+            proofs.append(found)
+        if failures:
+            raise failures[0]
+        return self._checked(Proved(tuple(proofs)))
+
+    def _checked(self, evidence: Run | Proved) -> Run | Proved:
+        self.checker.prove(self.query, evidence, self.budget)
+        return evidence
+
+    def _require_all_equations(self) -> None:
+        if (equation := omission_that_matters(self.protocol, self.query)) is not None:
+            raise Undecided(
+                f"it holds without the equation on line {equation.line}, "
+                f"which was left out and may matter: {equation.reason}"
+            )
+
+    def _translate(self, part: Part, options: Options, context: bool) -> Translation:
+        self.budget.activity = "translating"
+        return self.checker.translator.translate(part, options, context, self.budget)
+
+    def _settle(self, part: Part) -> PartProof | Run:
+        """Search, and make the clauses more precise while their attacks are no runs."""
+        options, context = self.verifier.options_for(self.query), False
+        for _ in range(MAX_RETRIES + 1):
+            translation = self._translate(part, options, context)
+            program, claim, *_ = translation
+            searches = self.verifier.searches_for(translation)
+            outcomes = searches.outcomes(program.query, claim, self.budget)
+            for outcome in islice(outcomes, MAX_ATTACKS):
+                if not isinstance(outcome, Attack):
+                    return PartProof(options, context, outcome)
+                found = self._run(translation, outcome)
+                if isinstance(found, Run):
+                    return found
+                if part.context and not context:
+                    context = True
+                    break
+                if not found <= options.once:
+                    options = options._replace(once=options.once | found)
+                    break
+            else:
+                break
+        raise Undecided("no proof and no run was found")
+
+    def _run(self, translation: Translation, attack: Attack) -> Run | frozenset[int]:
+        """Return a run, or else the places of the inputs that the attack reads twice."""
+        from xorcert.attacks.search import find_run
+
+        self.budget.activity = "looking for a run"
+        found = find_run(self.protocol, self.query, translation, attack, self.budget)
+        if isinstance(found, Run):
+            return found
+        self.no_runs.append(found.reason)
+        return frozenset(map(self._number, found.twice))
+
+    def _number(self, path: Path) -> int:
+        process, number, size = self.protocol.process, 0, self.checker.translator.outline.size
+        for index in path:
+            *earlier, process = below(process)[: index + 1]
+            number += 1 + sum(size[id(each)] for each in earlier)
+        return number
+
+    def _vacuity(self, proof: PartProof) -> Run | Proved | None:
+        """Try to prove that the premises never hold, from the clauses that proved the query."""
+        if not list(facts_of(self.query.conclusion)):
+            return None
+        (part,) = parts_of(unreachable(self.query))
+        (options,) = self._translate(parts_of(self.query)[0], proof.options, False).settings
+        with suppress(Undecided), _sparing(self.budget):
+            translation = self._translate(part, options, False)
+            program, claim, *_ = translation
+            searches = self.verifier.searches_for(translation)
+            outcome = next(searches.outcomes(program.query, claim, self.budget), None)
+            if outcome is not None and not isinstance(outcome, Attack):
+                return self._checked(Proved((PartProof(options, False, outcome),), vacuous=True))
+        return None
+
+
+@contextmanager
+def _sparing(budget: Budget) -> Iterator[None]:
+    """Use only half of the time that is left."""
+    deadline = budget.deadline
+    if budget.timeout is not None:
+        budget.deadline -= budget.remaining() / 2
+    try:
+        yield
+    finally:
+        budget.deadline = deadline
+
+
+def verify_within(
+    model: p.Model, numbers: Iterable[int] | None, timeout: float | None
+) -> list[QueryResult]:
+    verifier = Verifier(model)
+    return [verifier.decide(query, Budget(timeout)) for _, query in chosen(model, numbers)]
+
+
+def chosen(
+    model: p.Model, numbers: Iterable[int] | None
+) -> list[tuple[int, p.Query | p.Unsupported]]:
+    """Return the queries with these numbers, or all, each with its number."""
+    count = len(model.queries)
+    wanted = list(range(1, count + 1) if numbers is None else dict.fromkeys(numbers))
+    for number in wanted:
+        if not 1 <= number <= count:
+            has = "1 query" if count == 1 else f"{count} queries"
+            raise InputError(f"there is no query {number}; the model has {has}, counted from 1")
+    return [(number, model.queries[number - 1]) for number in wanted]
+
+
+def check_model(
+    certificate: ModelCertificate,
+    budget: Budget,
+    model: object = None,
+    claims: Iterable[str] | None = None,
+) -> Report:
+    """With `model`, the certificate must be for a query of it. With `claims`, it must make them."""
+    if not isinstance(certificate, ModelCertificate):
+        raise TypeError("expected a Certificate; load_certificate reads one from a file")
+    if isinstance(model, p.Model):
+        number_in(model, certificate)
+    elif model is not None:
+        raise Rejected("the certificate is for a ProVerif model, but this is not one")
+    made = claims_of(certificate)
+    wanted = made if claims is None else [claims] if isinstance(claims, str) else list(claims)
+    if not wanted:
+        raise InputError(f"name at least one claim of: {', '.join(CLAIMS)}")
+    for claim in sorted(set(wanted) - set(made)):
+        raise Rejected(f"this certificate claims {' and '.join(made)}, not {printable(claim)}")
+    protocol, query, evidence, *_ = certificate
+    try:
+        proved = Checker(protocol).prove(query, evidence, budget)
+    except RecursionError:
+        raise Undecided("the certificate is nested too deep to be checked") from None
+    return Report(dict.fromkeys(made, "proved"), proved)
+
+
+def number_in(model: p.Model, certificate: ModelCertificate) -> int:
+    """Return the number of the model's query that the certificate is for, or reject it."""
+    from xorcert.formats.model_certificate import meaning, query_meaning
+
+    other = "the certificate is for another model"
+    if model.xor != certificate.xor:
+        ours, theirs = (", ".join(map(quoted, x.xor)) or "none" for x in (certificate, model))
+        raise Rejected(f"{other}: its XOR is {ours}, not {theirs}; see --xor and --as-written")
+    if meaning(model.protocol) != meaning(certificate.protocol):
+        raise Rejected(f"{other}: their processes, functions or equations differ")
+    wanted = query_meaning(certificate.query)
+    for number, query in enumerate(model.queries, 1):
+        if isinstance(query, p.Query) and query_meaning(query) == wanted:
+            return number
+    raise Rejected(f"the model lacks the certificate's query, {quoted(certificate.query.label)}")
