@@ -61,7 +61,7 @@ def _context(program: Program, claim: i.Claim, demand: Demand, budget: Budget) -
             raise Rejected(f"the assumed predicate of {head} may have no clause")
     if any(literal.predicate == i.GOAL for literal in literals_of(program)):
         raise Rejected("the goal's predicate is reserved")
-    return Context(layout_of(program, demand).signature, demand, budget)
+    return Context(layout_of(program, demand, budget).signature, demand, budget)
 
 
 def _require_among(literals: Sequence[Literal], assumed: set[tuple[str, int]]) -> None:

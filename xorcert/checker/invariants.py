@@ -218,7 +218,7 @@ class Induction:
                 case = self._from(state, literal, generator, [(a, b)], (rest, *generator.body))
                 yield case, steps_for(cases, number, atom)
 
-    def _span(self, state: State, space: str, cases: Cases) -> Iterator[Branch]:
+    def _span(self, state: State, space: str, cases: Cases) -> Iterator[tuple[State, i.Steps]]:
         """The term is a sum of generators' heads, so the head's space need only hold each."""
         literal = Literal(space, state.head.args)
         if not self.spaces.issuperset([literal.signature, state.head.signature]):
