@@ -13,6 +13,29 @@ from typing import NamedTuple
 from xorcert.terms import Atom, Term
 from xorcert.theories import Theory
 
+# A name is the model's own, and then perhaps a dot and what tells it from its namesakes: `na.2`.
+# Every variable has the dot. The names that a reader makes up begin with an underscore.
+TEMPORARY = "_"
+TUPLE = "_tuple"  # and its arity
+ZERO_OF_NAT = "_0"
+SUCCESSOR = "_succ"
+
+
+def source_name(name: str) -> str:
+    """Return a variable's or a symbol's name as the model writes it."""
+    stem = name.partition(":")[0].partition(".")[0]
+    return stem.removeprefix("_") or TEMPORARY
+
+
+def is_temporary(variable: Atom) -> bool:
+    """Say whether the model has no name for this variable."""
+    return variable.name.startswith(TEMPORARY)
+
+
+def tuple_arity(name: str) -> int | None:
+    """Return the number of a tuple symbol's arguments, or None for any other name."""
+    return int(name.partition(".")[0][len(TUPLE) :]) if name.startswith(TUPLE) else None
+
 
 class Stop(NamedTuple):
     line: int = 0

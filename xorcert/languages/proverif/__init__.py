@@ -1,0 +1,1 @@
+"""Typed ProVerif: text, then a tree, then typed expressions, then a `processes.Model`."""

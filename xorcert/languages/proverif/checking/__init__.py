@@ -1,0 +1,1 @@
+"""From the tree of a model to its symbols and typed expressions."""

@@ -1,0 +1,1 @@
+"""From typed expressions to a theory, operations, a process and queries."""

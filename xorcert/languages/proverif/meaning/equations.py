@@ -1,0 +1,262 @@
+"""A model's equations as a theory. What the theory cannot hold is kept apart, as omitted."""
+
+from collections.abc import Collection, Iterable, Sequence
+from itertools import chain, combinations
+from typing import NamedTuple
+
+from xorcert.checker.admission import Inadmissible, admit
+from xorcert.errors import Undecided
+from xorcert.languages.proverif.checking import symbols as model
+from xorcert.languages.proverif.meaning.vocabulary import (
+    Vocabulary,
+    lone_variable,
+    name_of,
+    term_of,
+    variables_of,
+)
+from xorcert.processes import Omitted, source_name
+from xorcert.rewriting import applier_in
+from xorcert.signatures import Signature
+from xorcert.substitutions import applier, rewriter
+from xorcert.terms import ZERO, Atom, Term, atoms_in, cancel
+from xorcert.theories import FREE, Rule, Theory
+
+_MAX_SWAPPED = 12  # variables of an equation in which a swap is looked for
+
+
+class Equation(NamedTuple):
+    left: Term
+    right: Term
+    at: int
+
+
+class Equations(NamedTuple):
+    """`idle` functions and their equations have no bearing on the model, and are left out."""
+
+    theory: Theory
+    omitted: tuple[Omitted, ...]
+    idle: frozenset[str]
+    notes: tuple[str, ...]
+
+
+def without_sums(terms: Sequence[Term], patterns: int) -> list[Term]:
+    """Change variables to rid the first terms of sums: (x + y, y, x) becomes (x, y, x + y)."""
+
+    def sums(terms: Sequence[Term]) -> list[Term]:
+        inner = chain.from_iterable(atom.args for atom in atoms_in(terms[:patterns]))
+        return [term for term in (*terms[:patterns], *inner) if len(term) > 1]
+
+    while found := sums(terms):
+        # Where x is in no other summand, x -> x + rest is its own inverse, so nothing is lost.
+        changes = (
+            applier({x.name: term})
+            for term in found
+            for x in term
+            if x.is_variable and x not in atoms_in([[atom for atom in term if atom is not x]])
+        )
+        changed = (list(map(change, terms)) for change in changes)
+        if (better := next((t for t in changed if len(sums(t)) < len(found)), None)) is None:
+            break
+        terms = better
+    return list(terms)
+
+
+def theory_of(words: Vocabulary, stated: Sequence[model.Rule], used: Collection[str]) -> Equations:
+    """`used` names the functions that occur outside of equations."""
+    equations = []
+    for rule in stated:
+        values: dict[model.Symbol, Term] = {}
+        left, right = (words.constructed(side, values) for side in (*rule.left, rule.right))
+        if left != right:
+            equations.append(Equation(left, right, rule.at))
+    idle = _idle(equations, used)
+    builder = _Builder(words)
+    for equation in equations:
+        if idle.isdisjoint(_functions(equation)):
+            builder.add(equation)
+    theory = builder.theory()
+    sources = words.symbols.sources
+    omitted = [(each, why) for each, why in builder.omitted if not _holds(theory, each)]
+    notes = [
+        f"the equation on {sources.where(each.at)} is left out, as {why}; "
+        "no query that could need it is proved"
+        for each, why in omitted
+    ]
+    kept = [Omitted(each.left, each.right, why, sources.line(each.at)) for each, why in omitted]
+    return Equations(theory, tuple(kept), idle, tuple(notes))
+
+
+def _functions(equation: Equation) -> set[str]:
+    return {atom.name for atom in atoms_in(equation[:2]) if not atom.is_variable}
+
+
+def _idle(equations: Sequence[Equation], used: Collection[str]) -> frozenset[str]:
+    """Find the functions that equations tie only to each other, and that nothing else uses.
+
+    If their equations are consistent, what the attacker builds with them is as good as a new name.
+    """
+    groups: list[tuple[set[str], list[Equation]]] = []
+    for equation in equations:
+        names = _functions(equation)
+        tied = [group for group in groups if names & group[0]]
+        groups = [group for group in groups if not names & group[0]]
+        members = [equation, *chain.from_iterable(members for _, members in tied)]
+        groups.append((names.union(*(others for others, _ in tied)), members))
+    idle: set[str] = set()
+    for names, members in groups:
+        if names.isdisjoint(used) and _is_apart_and_consistent(members):
+            idle |= names
+    return frozenset(idle)
+
+
+def _is_apart_and_consistent(equations: Sequence[Equation]) -> bool:
+    """Say whether they hold no XOR, and are true if each function is 0, or sums its arguments."""
+    sides = [side for equation in equations for side in equation[:2]]
+    inner = chain.from_iterable(atom.args for atom in atoms_in(sides))
+    if any(len(term) != 1 for term in (*sides, *inner)):
+        return False
+    if not any(map(lone_variable, sides)):
+        return True
+    summed = rewriter(
+        lambda leaf: (leaf,) if leaf.is_variable else ZERO,
+        reduce=lambda atom: cancel(chain.from_iterable(atom.args)),
+    )
+    return all(summed(left) == summed(right) for left, right, _ in equations)
+
+
+def _holds(theory: Theory, equation: Equation) -> bool:
+    normalise = applier_in(Signature(theory))
+    try:
+        return normalise(equation.left) == normalise(equation.right)
+    except Undecided:
+        return False
+
+
+def _homomorphism(equation: Equation) -> str | None:
+    """Return h if the equation is h(x + y) = h(x) + h(y)."""
+    difference, variables = cancel(equation.left ^ equation.right), variables_of(equation[:2])
+    if len(variables) != 2:
+        return None
+    x, y = map(term_of, variables)
+    name = difference[0].name
+    return name if difference == cancel(Atom(name, (t,)) for t in (x, y, cancel(x ^ y))) else None
+
+
+def _swapped(equation: Equation) -> tuple[Atom, Atom] | None:
+    """Return two variables whose swap turns one side into the other."""
+    variables = variables_of([equation.left])
+    for x, y in combinations(variables[:_MAX_SWAPPED], 2):
+        if applier({x.name: term_of(y), y.name: term_of(x)})(equation.left) == equation.right:
+            return x, y
+    return None
+
+
+class _Builder:
+    def __init__(self, words: Vocabulary) -> None:
+        self.words = words
+        symbols = words.symbols
+        functions = [*symbols.declared.values(), *symbols.tuples.values()]
+        functions += [symbols.zero, symbols.successor]
+        built = [each for each in functions if each.role in ("constructor", "free name")]
+        built = [each for each in built if each is not words.xor and each not in words.zeros]
+        self.data = {name_of(each) for each in built if each.data}
+        self.sorts = {name_of(each): words.sort(each.type) for each in built}
+        self.commutative: dict[str, None] = {}
+        self.homomorphisms: list[tuple[Equation, str]] = []
+        # Each equation with the rules that could stand for it, the best first.
+        self.choices: list[tuple[Equation, list[Rule]]] = []
+        self.shared: dict[Rule, str] = {}  # the commutative symbol that a rule brings with it
+        self.omitted: list[tuple[Equation, str]] = []
+
+    def add(self, equation: Equation) -> None:
+        left, right, _ = equation
+        if (name := _homomorphism(equation)) and name not in self.data:
+            self.homomorphisms.append((equation, name))
+        elif self._may_head(left) and (swapped := _swapped(equation)):
+            self._add_swap(equation, *swapped)
+        elif rules := [*self._rules(left, right), *self._rules(right, left)]:
+            rules.sort(key=lambda rule: len(atoms_in([rule.left])) < len(atoms_in([rule.right])))
+            self.choices.append((equation, rules))
+        elif any(len(side) != 1 for side in (left, right)):
+            self.omitted.append((equation, "it reaches XOR and is none of its laws"))
+        else:
+            self.omitted.append((equation, "neither side can be rewritten to the other"))
+
+    def _may_head(self, term: Term) -> bool:
+        """A rule for a data function would leave open what its projections give."""
+        return len(term) == 1 and not term[0].is_variable and term[0].name not in self.data
+
+    def _rules(self, left: Term, right: Term) -> Iterable[Rule]:
+        if self._may_head(left):
+            left, right = without_sums([left, right], 1)
+            if set(variables_of([right])) <= set(variables_of([left])):
+                yield Rule(left, right)
+
+    def _add_swap(self, equation: Equation, x: Atom, y: Atom) -> None:
+        """Both sides of Diffie-Hellman's equation become one term, commutative in `x` and `y`."""
+        head, pair = equation.left[0], (term_of(x), term_of(y))
+        if head.args in (pair, pair[::-1]):
+            self.commutative[head.name] = None
+            return
+        name = symmetric = f"_{source_name(head.name)}.s{len(self.shared) + 1}"
+        if rest := [term_of(z) for z in variables_of([equation.left]) if z not in (x, y)]:
+            symmetric = f"_both.s{len(self.shared) + 1}"
+            value = Atom(name, (term_of(Atom(symmetric, pair)), *rest))
+        else:
+            value = Atom(name, pair)
+        self.sorts[name] = self.sorts[head.name]
+        rule = Rule(equation.left, term_of(value))
+        self.shared[rule] = symmetric
+        self.choices.append((equation, [rule]))
+
+    def _sorted(self) -> Theory:
+        words = self.words
+        if not words.sorts:
+            return FREE
+        return Theory(
+            tuple((sort, ()) for sort in words.sorts.values()),
+            (words.sort(words.xor.type),) if words.xor else (),
+            tuple(self.sorts.items()),
+        )
+
+    def theory(self) -> Theory:
+        while True:
+            rules = tuple(rules[0] for _, rules in self.choices)
+            commutative = (*self.commutative, *(self.shared[r] for r in rules if r in self.shared))
+            theory = self._sorted()._replace(rules=rules, commutative=commutative)
+            try:
+                admit(theory)
+            except Inadmissible as error:
+                self._give_way(error)
+            else:
+                return self._with_homomorphism(FREE if theory == FREE else theory)
+
+    def _give_way(self, error: Inadmissible) -> None:
+        """Turn a rule that is to blame the other way round, or else give up the last of them."""
+        if not error.rules:
+            raise self.words.symbols.sources.places[-1].error(error.cause)
+        blamed = sorted(error.rules, reverse=True)
+        number = next((n for n in blamed if len(self.choices[n - 1][1]) > 1), blamed[0])
+        equation, rules = self.choices[number - 1]
+        del rules[0]
+        if not rules:
+            del self.choices[number - 1]
+            self.omitted.append((equation, _reason(error)))
+
+    def _with_homomorphism(self, theory: Theory) -> Theory:
+        """The rules stay in its stead, as without them not even the honest runs would work."""
+        if self.homomorphisms and theory is FREE:
+            theory = Theory(homomorphism=self.homomorphisms[0][1])
+        why = "a homomorphism cannot be combined with other equations, or with respected types"
+        self.omitted += [(equation, why) for equation, _ in self.homomorphisms]
+        return theory
+
+
+def _reason(error: Inadmissible) -> str:
+    if "two normal forms" in error.cause:
+        return "rewriting with it gives some term two normal forms"
+    if "recursive" in error.cause:
+        return "rewriting with it is recursive"
+    if "holds a sum" in error.cause:
+        return "it reaches XOR and is none of its laws"
+    return f"it makes no rule that is admitted ({error.cause.rpartition('): ')[2]})"

@@ -1,0 +1,84 @@
+"""A ProVerif model, read as a protocol and its queries. Proofs rest on this being exact."""
+
+import os
+from collections.abc import Iterable, Sequence
+
+from xorcert.errors import InputError, Place
+from xorcert.languages.proverif.checking.declarations import checked
+from xorcert.languages.proverif.checking.symbols import Symbol, Symbols, expressions_in
+from xorcert.languages.proverif.limits import deep_recursion
+from xorcert.languages.proverif.meaning.destructors import reductions_of, require_one_result
+from xorcert.languages.proverif.meaning.equations import theory_of
+from xorcert.languages.proverif.meaning.operations import operations_of
+from xorcert.languages.proverif.meaning.process import Compiler
+from xorcert.languages.proverif.meaning.queries import Queries
+from xorcert.languages.proverif.meaning.vocabulary import Vocabulary, name_of
+from xorcert.languages.proverif.meaning.xor import Xor, recognised
+from xorcert.languages.proverif.parsing.tree import Sources
+from xorcert.processes import Model, Protocol, Query, Unsupported, source_name
+from xorcert.storage.files import read_text
+
+_Path = str | os.PathLike[str]
+
+
+def load_file(path: _Path, is_library: bool = False) -> tuple[str, Place]:
+    """As in ProVerif, the name of a library may lack its '.pvl'."""
+    if is_library and not os.path.isfile(path) and os.path.isfile(f"{os.fspath(path)}.pvl"):
+        path = f"{os.fspath(path)}.pvl"
+    name, text = read_text(path)
+    return text, Place(name)
+
+
+def load_model(
+    path: _Path, libraries: Iterable[_Path] = (), xor: str | None = None, as_written: bool = False
+) -> Model:
+    text, place = load_file(path)
+    return read_model(text, place, [load_file(each, True) for each in libraries], xor, as_written)
+
+
+def read_model(
+    text: str,
+    place: Place,
+    libraries: Sequence[tuple[str, Place]] = (),
+    xor: str | None = None,
+    as_written: bool = False,
+) -> Model:
+    """`xor` names the function that is XOR. With `as_written`, none is."""
+    if xor is not None and as_written:
+        raise InputError("--xor picks an XOR, and --as-written picks none; give only one of them")
+    sources = Sources([*libraries, (text, place)])
+    with deep_recursion():
+        return _read(sources, xor, as_written)._replace(text=text)
+
+
+def _read(sources: Sources, wanted: str | None, as_written: bool) -> Model:
+    model = checked(sources, as_written)
+    symbols, settings = model.symbols, model.settings
+    xor = Xor(None) if as_written else recognised(symbols, model.equations, wanted)
+    words = Vocabulary(symbols, xor.function, xor.zeros)
+    queries = Queries(words, model)
+    declared = [each for each in symbols.declared.values() if each is not xor.function]
+    equations = theory_of(words, model.equations, _in_use(declared, queries.used, symbols))
+    destructors = {each: reductions_of(words, each) for each in declared if each.rules}
+    for destructor, reductions in destructors.items():
+        require_one_result(words, equations.theory, destructor, reductions)
+    compiler = Compiler(words, destructors, queries.marks, settings.precise)
+    process = compiler.main(model.process)
+    operations = operations_of(words, destructors, equations.idle)
+    protocol = Protocol(equations.theory, equations.omitted, operations, settings.passive, process)
+    found = queries.found
+    if obstacles := [*settings.obstacles, *queries.obstacles, *compiler.obstacles]:
+        found = [
+            Unsupported(obstacles[0], each.label, each.line) if isinstance(each, Query) else each
+            for each in found
+        ]
+    names = (source_name(xor.function.name),) if xor.function else ()
+    return Model(protocol, tuple(found), names, (*xor.notes, *equations.notes, *queries.notes))
+
+
+def _in_use(declared: Sequence[Symbol], used: set[Symbol], symbols: Symbols) -> set[str]:
+    """Name the functions in the process, the queries and the destructors, and the data ones."""
+    sides = [side for each in declared for rule in each.rules for side in (*rule.left, rule.right)]
+    used = used | {part.symbol for side in sides for part in expressions_in(side)}
+    data = [*symbols.tuples.values(), symbols.zero, symbols.successor]
+    return {name_of(each) for each in (*used, *data, *(each for each in declared if each.data))}
