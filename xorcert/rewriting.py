@@ -15,7 +15,7 @@ from xorcert.theories import sort_of_variable
 MAX_BUILT = 500_000
 
 
-def _matches(
+def matches(
     signature: Signature, pairs: list[tuple[Term, Term]], match: Substitution
 ) -> Iterator[Substitution]:
     """Extend `match` so that each pattern, which holds no sum, becomes its normal form."""
@@ -25,20 +25,20 @@ def _matches(
     *rest, (pattern, term) = pairs
     if not pattern:
         if not term:
-            yield from _matches(signature, rest, match)
+            yield from matches(signature, rest, match)
     elif (p := pattern[0]).is_variable:
         sort = sort_of_variable(p.name, signature.theory, {})
         if match.get(p.name, term) == term and signature.fits(term, sort):
-            yield from _matches(signature, rest, {**match, p.name: term})
+            yield from matches(signature, rest, {**match, p.name: term})
     elif len(term) == 1 and same_symbol(p, term[0]):
         for arguments in signature.orders(term[0]):
-            yield from _matches(signature, [*rest, *zip(p.args, arguments, strict=True)], match)
+            yield from matches(signature, [*rest, *zip(p.args, arguments, strict=True)], match)
 
 
 def redex(signature: Signature, atom: Atom) -> tuple[int, Substitution] | None:
     """Return the number of a rule that rewrites `atom`, whose arguments are normal, and how."""
     for number, rule in signature.rules.get(atom.name, ()):
-        for match in _matches(signature, [(rule.left, Term((atom,)))], {}):
+        for match in matches(signature, [(rule.left, Term((atom,)))], {}):
             return number, match
     return None
 
