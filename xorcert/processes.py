@@ -268,10 +268,14 @@ class Unsupported(NamedTuple):
 
 
 class Model(NamedTuple):
-    """A file as it was read. `xor` names its XOR function, if it has one."""
+    """A file as it was read. `xor` names its XOR function, if it has one.
+
+    `why_xor` is a sentence that says which that is and why, or that there is none.
+    """
 
     protocol: Protocol
     queries: tuple[Query | Unsupported, ...]
     xor: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     text: str = ""
+    why_xor: str = ""

@@ -18,6 +18,7 @@ from xorcert.languages.proverif.parsing.tree import Sources
 from xorcert.processes import Model, Protocol, Query, Unsupported, source_name
 from xorcert.storage.files import read_text
 
+_AS_WRITTEN = Xor(None, "no function is read as XOR, because of --as-written")
 _Path = str | os.PathLike[str]
 
 
@@ -54,7 +55,7 @@ def read_model(
 def _read(sources: Sources, wanted: str | None, as_written: bool) -> Model:
     model = checked(sources, as_written)
     symbols, settings = model.symbols, model.settings
-    xor = Xor(None) if as_written else recognised(symbols, model.equations, wanted)
+    xor = _AS_WRITTEN if as_written else recognised(symbols, model.equations, wanted)
     words = Vocabulary(symbols, xor.function, xor.zeros)
     queries = Queries(words, model)
     declared = [each for each in symbols.declared.values() if each is not xor.function]
@@ -73,7 +74,8 @@ def _read(sources: Sources, wanted: str | None, as_written: bool) -> Model:
             for each in found
         ]
     names = (source_name(xor.function.name),) if xor.function else ()
-    return Model(protocol, tuple(found), names, (*xor.notes, *equations.notes, *queries.notes))
+    notes = (*xor.notes, *equations.notes, *queries.notes)
+    return Model(protocol, tuple(found), names, notes, why_xor=xor.why)
 
 
 def _in_use(declared: Sequence[Symbol], used: set[Symbol], symbols: Symbols) -> set[str]:

@@ -163,8 +163,8 @@ class _Builder:
         self.sorts = {name_of(each): words.sort(each.type) for each in built}
         self.commutative: dict[str, None] = {}
         self.homomorphisms: list[tuple[Equation, str]] = []
-        # Each equation with the rules that could stand for it, the best first.
-        self.choices: list[tuple[Equation, list[Rule]]] = []
+        # Each equation with the sets of rules that could stand for it, the best first.
+        self.choices: list[tuple[Equation, list[list[Rule]]]] = []
         self.shared: dict[Rule, str] = {}  # the commutative symbol that a rule brings with it
         self.omitted: list[tuple[Equation, str]] = []
 
@@ -176,7 +176,7 @@ class _Builder:
             self._add_swap(equation, *swapped)
         elif rules := [*self._rules(left, right), *self._rules(right, left)]:
             rules.sort(key=lambda rule: len(atoms_in([rule.left])) < len(atoms_in([rule.right])))
-            self.choices.append((equation, rules))
+            self.choices.append((equation, [*([rule] for rule in rules), *self._meeting(equation)]))
         elif any(len(side) != 1 for side in (left, right)):
             self.omitted.append((equation, "it reaches XOR and is none of its laws"))
         else:
@@ -192,22 +192,35 @@ class _Builder:
             if set(variables_of([right])) <= set(variables_of([left])):
                 yield Rule(left, right)
 
+    def _meeting(self, equation: Equation) -> Iterable[list[Rule]]:
+        """Where each way round is recursive, both sides may be rewritten to a new function."""
+        left, right, _ = equation
+        variables = variables_of([left])
+        variables_alike = set(variables) == set(variables_of([right]))
+        if self._may_head(left) and self._may_head(right) and variables_alike:
+            value = term_of(Atom(self._new_function(left[0]), tuple(map(term_of, variables))))
+            yield [Rule(left, value), Rule(right, value)]
+
+    def _new_function(self, head: Atom) -> str:
+        name = f"_{source_name(head.name)}.s{len(self.choices) + 1}"
+        self.sorts[name] = self.sorts[head.name]
+        return name
+
     def _add_swap(self, equation: Equation, x: Atom, y: Atom) -> None:
         """Both sides of Diffie-Hellman's equation become one term, commutative in `x` and `y`."""
         head, pair = equation.left[0], (term_of(x), term_of(y))
         if head.args in (pair, pair[::-1]):
             self.commutative[head.name] = None
             return
-        name = symmetric = f"_{source_name(head.name)}.s{len(self.shared) + 1}"
+        name = symmetric = self._new_function(head)
         if rest := [term_of(z) for z in variables_of([equation.left]) if z not in (x, y)]:
-            symmetric = f"_both.s{len(self.shared) + 1}"
+            symmetric = f"_both.s{len(self.choices) + 1}"
             value = Atom(name, (term_of(Atom(symmetric, pair)), *rest))
         else:
             value = Atom(name, pair)
-        self.sorts[name] = self.sorts[head.name]
         rule = Rule(equation.left, term_of(value))
         self.shared[rule] = symmetric
-        self.choices.append((equation, [rule]))
+        self.choices.append((equation, [[rule]]))
 
     def _sorted(self) -> Theory:
         words = self.words
@@ -221,7 +234,7 @@ class _Builder:
 
     def theory(self) -> Theory:
         while True:
-            rules = tuple(rules[0] for _, rules in self.choices)
+            rules = tuple(rule for _, ways in self.choices for rule in ways[0])
             commutative = (*self.commutative, *(self.shared[r] for r in rules if r in self.shared))
             theory = self._sorted()._replace(rules=rules, commutative=commutative)
             try:
@@ -232,15 +245,16 @@ class _Builder:
                 return self._with_homomorphism(FREE if theory == FREE else theory)
 
     def _give_way(self, error: Inadmissible) -> None:
-        """Turn a rule that is to blame the other way round, or else give up the last of them."""
+        """Try the next way for an equation that is to blame, or else give up the last of them."""
         if not error.rules:
             raise self.words.symbols.sources.places[-1].error(error.cause)
-        blamed = sorted(error.rules, reverse=True)
-        number = next((n for n in blamed if len(self.choices[n - 1][1]) > 1), blamed[0])
-        equation, rules = self.choices[number - 1]
-        del rules[0]
-        if not rules:
-            del self.choices[number - 1]
+        owners = [n for n, (_, ways) in enumerate(self.choices) for _ in ways[0]]
+        blamed = sorted((owners[number - 1] for number in error.rules), reverse=True)
+        index = next((n for n in blamed if len(self.choices[n][1]) > 1), blamed[0])
+        equation, ways = self.choices[index]
+        del ways[0]
+        if not ways:
+            del self.choices[index]
             self.omitted.append((equation, _reason(error)))
 
     def _with_homomorphism(self, theory: Theory) -> Theory:
@@ -253,10 +267,8 @@ class _Builder:
 
 
 def _reason(error: Inadmissible) -> str:
-    if "two normal forms" in error.cause:
-        return "rewriting with it gives some term two normal forms"
-    if "recursive" in error.cause:
-        return "rewriting with it is recursive"
+    if "two normal forms" in error.cause or "recursive" in error.cause:
+        return "no rules for it were found that end and agree with the others"
     if "holds a sum" in error.cause:
         return "it reaches XOR and is none of its laws"
     return f"it makes no rule that is admitted ({error.cause.rpartition('): ')[2]})"

@@ -39,9 +39,8 @@ _OPTIONS = """
     proveAll induction noInduction noneSat noneVerif discardSat discardVerif fullSat fullVerif
     instantiateSat instantiateVerif
 """
+# `not` and `nounif` only steer ProVerif's search, and so need no note.
 _IGNORED = {
-    "not": "it only speeds up ProVerif, which proves it too",
-    "nounif": "it only steers ProVerif's search",
     "lemma": "no proof here rests on it, and it is not itself decided",
     "axiom": "no proof here rests on it, and an attack may break it",
 }
@@ -132,7 +131,7 @@ class Queries(Checker):
             where = self.sources.where(at)
             if kind == "restriction":
                 self.obstacles.append(f"the 'restriction' on {where} is not supported")
-            else:
+            elif kind in _IGNORED:
                 self.notes.append(f"each '{kind}', as on {where}, is ignored: {_IGNORED[kind]}")
 
     def _options(self, options: Node, also: Sequence[str]) -> None:

@@ -17,11 +17,13 @@ _LAWS = (
     {("f(x,c)", "x"), ("f(c,x)", "x")},
     {("f(x,x)", "c")},
 )
+_NONE = "no function is read as XOR, as none has its name or its equations; --xor NAME picks one"
 _FUNCTIONS = ("constructor", "destructor", "letfun")
 
 
 class Xor(NamedTuple):
     function: Symbol | None
+    why: str
     zeros: tuple[Symbol, ...] = ()
     notes: tuple[str, ...] = ()
 
@@ -47,17 +49,17 @@ def recognised(symbols: Symbols, equations: Sequence[Rule], wanted: str | None) 
         if zero := symbols.implicit.get("zero"):
             cause = "'zero' is not declared, and the model has no XOR"
             raise symbols.error(zero.at, f"{cause}; declare it with 'const'")
-        return Xor(None, (), tuple(notes))
+        return Xor(None, _NONE, (), tuple(notes))
     [(function, why)] = candidates.items()
     _require_fit(symbols, function)
     zeros = _zeros(symbols, function, equations)
-    notes.insert(0, f"{function} is read as XOR, because {why}")
+    why = f"{function} is read as XOR, because {why}"
     if zeros:
-        notes[0] += f"; its 0 is {' and also '.join(map(str, zeros))}"
+        why += f"; its 0 is {' and also '.join(map(str, zeros))}"
     for each in functions:
         if source_name(each.name).lower() == "zero" and not each.arguments and each not in zeros:
             notes.append(f"{each} is not XOR's 0, as no equation says so")
-    return Xor(function, tuple(zeros), tuple(notes))
+    return Xor(function, why, tuple(zeros), tuple(notes))
 
 
 def _has_the_word(function: Symbol) -> bool:
