@@ -7,7 +7,7 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -23,6 +23,7 @@ class Run(NamedTuple):
     seconds: float
     megabytes: float
     failure: str = ""
+    cpu: float = 0.0
 
     def __str__(self) -> str:
         return self.failure or f"{self.seconds:.3g} s"
@@ -36,8 +37,8 @@ def peer(name: str, path: Path) -> Command:
     return [sys.executable, PEERS / f"{name}.py", path]
 
 
-def run(command: Command, limit: float, self_timed: bool = False, stdin: Path | None = None) -> Run:
-    """Run once. A `self_timed` command prints the seconds that count."""
+def run(command: Command, limit: float, self_timed: bool = False, stdin: Path | None = None, codes: Container[int] = (0,)) -> Run:
+    """Run once. A `self_timed` command prints the seconds that count. `codes` mean success."""
     with tempfile.TemporaryFile() as output, open(stdin or os.devnull, "rb") as source:
         start = time.perf_counter()
         process = subprocess.Popen(
@@ -55,21 +56,22 @@ def run(command: Command, limit: float, self_timed: bool = False, stdin: Path | 
             alarm.cancel()
         seconds, megabytes = time.perf_counter() - start, usage.ru_maxrss / 1000
         process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode:
-            return Run(seconds, megabytes, f"over {limit:g} s" if seconds >= limit else "failed")
+        cpu = usage.ru_utime + usage.ru_stime
+        if process.returncode not in codes:
+            return Run(seconds, megabytes, f"over {limit:g} s" if seconds >= limit else "failed", cpu)
         output.seek(0)
-        return Run(float(output.read()) if self_timed else seconds, megabytes)
+        return Run(float(output.read()) if self_timed else seconds, megabytes, cpu=cpu)
 
 
 def race(
-    commands: Mapping[str, Command], limit: float, rounds: int, self_timed: bool = False
+    commands: Mapping[str, Command], limit: float, rounds: int, self_timed: bool = False, codes: Container[int] = (0,)
 ) -> dict[str, Run]:
     """Return each command's median run. They take turns, so that noise falls on all alike."""
     runs: dict[str, list[Run]] = {name: [] for name in commands}
     for _ in range(rounds):
         for name, command in commands.items():
             if not any(each.failure for each in runs[name]):
-                runs[name].append(run(command, limit, self_timed))
+                runs[name].append(run(command, limit, self_timed, codes=codes))
     return {name: _median(each) for name, each in runs.items()}
 
 
