@@ -5,7 +5,7 @@
 
 From Coq Require Import Bool NArith String List Lia.
 From Xorcert Require Import Spec TheorySpec HornSpec Model Algebra Signature Sorts Patterns Reify.
-From Xorcert Require Import Normal Overlaps Admission Semantics TheorySteps Theory.
+From Xorcert Require Import Normal Overlaps Admission Semantics Lawful TheorySteps Theory.
 From Xorcert Require Import HornProgram HornProof HornTables HornModel.
 Import ListNotations.
 Local Open Scope string_scope.
@@ -19,21 +19,7 @@ Section Theory.
   Variables (th : theory) (factor : string -> positive).
   Hypothesis admitted : examine th factor = Admissible.
   Local Notation sg := (signature_of th).
-
-  Lemma examined : ordered sg /\
-    (forall rule, In rule (rules th) -> well_formed sg rule = true) /\
-    (forall rule, In rule (rules th) -> descends sg factor rule = true) /\
-    exists fuel, forall rule other, In rule (rules th) -> In other (rules th) ->
-      overlaps_join sg (rules th) fuel rule other = true.
-  Proof.
-    revert admitted. unfold examine. generalize (N.to_nat 4000). intros fuel H. cbv zeta in H.
-    destruct (is_chain _) eqn:order; [apply signature_ordered in order | discriminate].
-    destruct (forallb (well_formed _) _) eqn:formed; [|discriminate].
-    destruct (forallb (descends _ _) _) eqn:descending; [|discriminate].
-    destruct (forallb (fun _ => forallb _ _) _) eqn:joined in H; [|discriminate].
-    rewrite forallb_forall in formed, descending, joined. setoid_rewrite forallb_forall in joined.
-    eauto 7.
-  Qed.
+  Let examined := examined th factor admitted.
 
   Definition check_theory_proof : written_program -> proof rewriting -> outcome :=
     check_proof sg (rewrite_law sg (rules th)).

@@ -1,9 +1,9 @@
-(* An admitted theory is lawful, and its steps are sound. *)
+(* The steps for an admitted theory are sound. *)
 
 From Coq Require Import Bool PeanoNat NArith String List.
 From Xorcert Require Import Spec TheorySpec Model Sums Algebra Signature Sorts Patterns Reify.
 From Xorcert Require Import Normal Overlaps Admission Semantics Table Checker Soundness.
-From Xorcert Require Import Certificate Claims TheorySteps.
+From Xorcert Require Import Certificate Claims TheorySteps Lawful.
 Import ListNotations.
 
 Local Open Scope N_scope.
@@ -23,43 +23,10 @@ Section Sound.
   Local Notation m := {| symbol := reduced th factor; equiv := equal th; allowed := well_sorted th
     |}.
   Let step := reduced_step th factor is_ordered formed descending.
-
-  Lemma val_good rho t : fine sg m rho -> good th (val rho t).
-  Proof.
-    intros (_ & theta & real). apply val_normal; try assumption. intro x. rewrite real.
-    now apply val_normal, Normal.generic_fine.
-  Qed.
-
-  Lemma fine_normal rho : fine sg m rho -> Normal.fine th rho.
-  Proof. intro H. split; [apply H | intro x; exact (val_good rho (V x) H)]. Qed.
-
-  Lemma normal_fine rho : Normal.fine th rho -> fine sg m rho.
-  Proof.
-    intros [? each]. split; [assumption|]. exists (spelling rho). symmetry. now apply val_reify.
-  Qed.
-
-  Lemma theory_lawful : lawful sg m.
-  Proof.
-    split; cbn [symbol equiv allowed].
-    - assumption.
-    - now apply reduced_fits.
-    - now apply reduced_symmetric.
-    - intros f vs none. rewrite step. destruct (redex _ _) as [[[l r] rho]|] eqn:E; [|easy].
-      apply redex_some in E as (rule & E & _); [|assumption].
-      destruct (left_side _ formed _ _ rule) as (_ & g & ls & ->).
-      apply power_inj, place_inj in E as [-> _].
-      apply (in_map (fun rule => head (fst rule))), mem_in in rule.
-      cbn [has_rules signature_of] in none.
-      cbn [fst head] in rule. congruence.
-    - intros. eapply equal_one_value; eauto using fine_normal.
-    - now apply one_value_equal.
-    - intros rho sigma is_fine typed x. destruct (typed x) as (t & same & ?). unfold under.
-      erewrite equal_one_value by eauto using fine_normal.
-      apply has_sort_fits; auto using reduced_fits. apply is_fine.
-    - intros sigma typed x. exists (reify (val generic (sigma x))).
-      split; [|now apply reify_has_sort, typed]. apply (one_value_equal th factor); try assumption.
-      rewrite val_reify; try easy. now apply val_normal, Normal.generic_fine.
-  Qed.
+  Let val_good := val_good th factor is_ordered formed descending.
+  Let fine_normal := fine_normal th factor is_ordered formed descending.
+  Let normal_fine := normal_fine th factor is_ordered formed descending.
+  Let is_lawful := theory_lawful th factor is_ordered formed descending fuel joinable.
 
   Section Spelling.
     Variables (tb : table) (terms : trie term) (given : list (var * sum)) (rho mu : valuation).
@@ -145,11 +112,11 @@ Section Sound.
     rewrite <- (rules_hold th factor is_ordered formed descending fuel joinable _ _ mu rule).
     - cbn [ev]. rewrite <- left, (value_app _ _ _ exact _ _ _ _ E).
       rewrite <- (all2_map _ (total (value terms m rho)) _ _ _ same) by eauto using equal_sound.
-      symmetry. apply theory_lawful. rewrite orders_map. now apply in_map.
+      symmetry. apply is_lawful. rewrite orders_map. now apply in_map.
     - rewrite forallb_forall in typed. split; intro x; unfold mu;
         (destruct (lookup x given) eqn:F; [|now apply fine_normal]).
       + rewrite <- sound by assumption.
-        apply (sum_fits_sound tb _ _ _ exact theory_lawful); [apply is_fine|].
+        apply (sum_fits_sound tb _ _ _ exact is_lawful); [apply is_fine|].
         exact (typed _ (lookup_in _ _ _ F)).
       + rewrite <- ev_term_of. now apply val_good.
   Qed.
@@ -280,12 +247,7 @@ Theorem theory_sound {th factor c xs ps answer missed} : examine th factor = Adm
   | None => True
   end.
 Proof.
-  unfold examine. generalize (N.to_nat 4000). intros fuel H. cbv zeta in H.
-  destruct (is_chain _) eqn:order; [apply signature_ordered in order | discriminate].
-  destruct (forallb (well_formed _) _) eqn:formed; [|discriminate].
-  destruct (forallb (descends _ _) _) eqn:descending; [|discriminate].
-  destruct (forallb (fun _ => forallb _ _) _) eqn:joined in H; [|discriminate].
-  rewrite forallb_forall in formed, descending, joined. setoid_rewrite forallb_forall in joined.
+  intros (? & ? & ? & fuel & ?)%examined.
   apply check_sound. split; [|split].
   - eapply theory_lawful; eauto.
   - eapply rewrite_law_sound; eauto.
