@@ -6,10 +6,20 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from xorcert.errors import InputError, Rejected
+from xorcert.errors import InputError, Rejected, Undecided
 from xorcert.limits import Budget
 from xorcert.messages import quoted
-from xorcert.programs import CLAIMS, Literal, Model, Program, ProgramCertificate, Proof
+from xorcert.programs import (
+    CLAIMS,
+    DIF,
+    INCOMPLETE,
+    Literal,
+    Model,
+    Program,
+    ProgramCertificate,
+    Proof,
+    literals_of,
+)
 from xorcert.solving import Report
 from xorcert.substitutions import Substitution, applier
 from xorcert.terms import Term
@@ -35,7 +45,9 @@ class Verdict(NamedTuple):
         """Values for the query's variables, but for each `_`. None if it is not derivable."""
         if not isinstance(proof := self.certificate.evidence, Proof):
             return None
-        return {x: term for x, term in proof.answer.items() if not re.fullmatch("_[0-9]+", x)}
+        has_sorts = bool(self.certificate.program.theory.sorts)
+        values = {x.partition(":")[0] if has_sorts else x: t for x, t in proof.answer.items()}
+        return {x: term for x, term in values.items() if not re.fullmatch("_[0-9]+", x)}
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -53,6 +65,10 @@ def query_within(
     from xorcert.logic.turns import decide
 
     certificate = ProgramCertificate(require_program(program), decide(program, budget, max_clauses))
+    if not isinstance(certificate.evidence, Proof) and _is_incomplete(program):
+        raise Undecided("no proof exists without the formulas that were left out; see the notes")
+    if isinstance(certificate.evidence, Model) and DIF in dict(literals_of(program)):
+        raise Undecided("a countermodel says nothing of a program with dif")
     is_checked = certify or isinstance(certificate.evidence, Model)
     return Verdict(certificate, check_program(certificate, budget).claims if is_checked else {})
 
@@ -78,7 +94,13 @@ def check_program(
         raise Rejected(
             f"a certificate with the status '{certificate.status}' does not claim {min(unmade)}"
         )
+    if not isinstance(certificate.evidence, Proof) and _is_incomplete(certificate.program):
+        raise Rejected("formulas were left out of this program, so it can only be derivable")
     return Report(*prove_program(certificate, budget))
+
+
+def _is_incomplete(program: Program) -> bool:
+    return any(clause.head == INCOMPLETE for clause in program.clauses)
 
 
 def require_program(program: Program) -> Program:

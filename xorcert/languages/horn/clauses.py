@@ -1,9 +1,10 @@
 """From the clauses that a reader found to a program."""
 
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from xorcert.errors import Place
-from xorcert.programs import EQUALS, REFLEXIVITY, Clause, Literal, Program, Signature
+from xorcert.programs import EQUALS, REFLEXIVITY, Clause, Literal, Program
 from xorcert.theories import Theory
 
 
@@ -20,17 +21,8 @@ class Read(NamedTuple):
         return (self.head, *self.body) if self.head else self.body
 
 
-class Draft(NamedTuple):
-    """`declared` holds the predicates that are meant to have no clause."""
-
-    clauses: list[Read]
-    queries: list[Read]
-    declared: set[Signature]
-    notes: list[str]
-
-
-def finished(draft: Draft, query: Read, theory: Theory) -> Program:
-    found = [Clause(head, body, at.line, label) for head, body, at, label in draft.clauses if head]
-    if any(goal.predicate == EQUALS for each in (*draft.clauses, query) for goal in each.body):
+def finished(clauses: Sequence[Read], query: Read, theory: Theory, notes: Iterable[str]) -> Program:
+    found = [Clause(head, body, at.line, label) for head, body, at, label in clauses if head]
+    if any(goal.predicate == EQUALS for each in (*clauses, query) for goal in each.body):
         found.append(REFLEXIVITY)
-    return Program(tuple(found), query.body, theory, tuple(draft.notes))
+    return Program(tuple(found), query.body, theory, tuple(notes))

@@ -2,13 +2,13 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence, Set
 from itertools import chain, islice
 
 from xorcert.errors import Place
 from xorcert.languages.horn.clauses import Read
 from xorcert.messages import plural, quoted
-from xorcert.programs import EQUALS, Signature, arguments_of, equations_of
+from xorcert.programs import DIF, EQUALS, Signature, arguments_of, equations_of
 from xorcert.syntax.names import Scope, is_numeral
 from xorcert.syntax.notes import notes_on
 from xorcert.syntax.survey import Passage
@@ -25,7 +25,7 @@ _UNITS = {"zero", "null"}
 _EMPTIES = {"nil", "empty", "false", "unit", "identity"}  # doubtful only as summands
 
 
-def name_notes(clauses: Sequence[Read], declared: set[Signature], theory: Theory) -> list[str]:
+def name_notes(clauses: Sequence[Read], declared: Set[Signature], theory: Theory) -> list[str]:
     """Note misspelt names. The query is the last of `clauses`."""
     kinds = _arities(clauses), _predicates(clauses, declared), _symbols(clauses, theory)
     return [note for kind in (*kinds, _laws(clauses, theory)) for note in islice(kind, MAX_NOTES)]
@@ -58,11 +58,11 @@ def _arities(clauses: Sequence[Read]) -> Iterator[str]:
             )
 
 
-def _predicates(clauses: Sequence[Read], declared: set[Signature]) -> Iterator[str]:
+def _predicates(clauses: Sequence[Read], declared: Set[Signature]) -> Iterator[str]:
     places = _first_places(clauses)
     defined = Counter(each.head.signature for each in clauses if each.head)
     used = {literal.signature for each in clauses for literal in each.body}
-    meant = declared | _NEVER_HOLD | {(EQUALS, 2)}
+    meant = {*declared, *_NEVER_HOLD, (EQUALS, 2), (DIF, 2)}
     for name, arity in (each for each in places if each not in defined and each not in meant):
         alike = _alike(name, (other for other, _ in defined), 0.6)
         advice = f"did you mean {quoted(alike)}?" if alike else "give it a clause"
@@ -164,7 +164,8 @@ def _universal(clauses: Sequence[Read]) -> Iterator[str]:
             and counts[head.signature] > 1
         ):
             x = head.args[0][0]
-            if x.is_variable and x.name[0] != "_" and x not in atoms_in(arguments_of(body)):
+            is_any = x.is_variable and x.name[0] != "_" and ":" not in x.name
+            if is_any and head.predicate[0] != "$" and x not in atoms_in(arguments_of(body)):
                 yield (
                     f"{place}: {quoted(x.name)} is a variable that occurs only here, so "
                     f"{quoted(head.predicate)} holds of every term; a constant begins in lower "

@@ -1,15 +1,20 @@
 """TPTP's equations as a theory: the XOR axioms pick the operator, and the rest are rules."""
 
+import re
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from functools import reduce
 from itertools import chain
+from typing import NamedTuple
 
-from xorcert.checker.admission import Inadmissible, admit
+from xorcert.checker.admission import MAX_RULES, Inadmissible, admit
+from xorcert.errors import Undecided
 from xorcert.languages.horn.clauses import Read
-from xorcert.messages import quoted
-from xorcert.programs import Literal
+from xorcert.limits import Budget
+from xorcert.rewriting import applier_in
+from xorcert.signatures import Signature
 from xorcert.substitutions import equivalent
-from xorcert.terms import ZERO, Atom, Term, atoms_in, variables_in
+from xorcert.terms import Atom, Term, atoms_in, variables_in
 from xorcert.theories import Rule, Theory
 
 # An equation's shape: its function is f, its constant e, and its variables are numbered.
@@ -45,77 +50,115 @@ def _law(left: Term, right: Term) -> tuple[str, str, str]:
     return "", "", ""
 
 
-def xor_reading(equations: Sequence[Read]) -> Callable[[Term], Term]:
-    """Return what turns the operator of which the XOR axioms hold into sums, and its unit into 0.
+def xor_symbols(equations: Iterable[Sequence[Term]]) -> tuple[str, str]:
+    """Return the operator of which the XOR axioms hold, and its unit, if there is one.
 
     Commutativity may be left out beside x + x = 0, since it follows.
     """
     laws: dict[tuple[str, str], set[str]] = defaultdict(set)
-    for law, function, constant in (_law(*each.head.args) for each in equations if each.head):
+    for law, function, constant in (_law(*sides) for sides in equations):
         laws[function, constant].add(law)
-    operator = unit = ""
     for (function, constant), found in list(laws.items()):
         found = found | laws[function, ""]
         is_inverse = "nilpotent" in found or {"cancels", "commutative"} <= found
-        if {"associative", "unit"} <= found and is_inverse and not operator:
-            operator, unit = function, constant
-    images: dict[Atom, Term] = {}
-
-    def read(term: Term) -> Term:
-        return Term(chain.from_iterable(map(images.__getitem__, term)))
-
-    def reading(term: Term) -> Term:
-        for atom in atoms_in([term], images):
-            args = tuple(map(read, atom.args))
-            if atom.name == operator and len(args) == 2:
-                images[atom] = args[0] ^ args[1]
-            else:
-                is_unit = atom.name == unit and not args and not atom.is_variable
-                images[atom] = ZERO if is_unit else Term((Atom(atom.name, args, atom.is_variable),))
-        return read(term)
-
-    return reading
+        if {"associative", "unit"} <= found and is_inverse:
+            return function, constant
+    return "", ""
 
 
-def under(reading: Callable[[Term], Term], clause: Read) -> Read:
-    def read(literal: Literal) -> Literal:
-        return Literal(literal.predicate, tuple(map(reading, literal.args)))
+class _Law(NamedTuple):
+    """What an equation adds to a theory: a rule, or else a name to `kind`."""
 
-    return clause._replace(
-        head=clause.head and read(clause.head), body=tuple(map(read, clause.body))
-    )
+    equation: Read
+    kind: str
+    name: str
+    rule: Rule
 
 
-def with_equations(theory: Theory, equations: Sequence[Read]) -> Theory:
-    """Add the equations that XOR does not already give, or refuse one that is not admitted."""
-    sources: list[Read | None] = [None] * len(theory.rules)
-    for equation in equations:
-        left, right = equation.head.args if equation.head else (ZERO, ZERO)
-        if equivalent(left, right):
-            continue
-        if (
-            h := _homomorphism(left, right) or _homomorphism(right, left)
-        ) and not theory.homomorphism:
-            theory = theory._replace(homomorphism=h)
-        elif name := _commutative(left, right):
-            theory = theory._replace(commutative=tuple(dict.fromkeys([*theory.commutative, name])))
+def with_equations(
+    given: Theory, equations: Sequence[Read], used: Collection[str], budget: Budget
+) -> tuple[Theory, list[tuple[Read, str]]]:
+    """Add the equations that can be admitted, and list the others, each with the reason.
+
+    Of two that cannot go together, one that is about a symbol in `used` is kept.
+    """
+    laws = [_as_law(each) for each in equations if not equivalent(*each.literals[0].args)]
+    laws.sort(key=lambda law: law.name not in used)
+    dropped: list[tuple[_Law, str]] = []
+    kept: list[_Law] = []
+    theory = given
+    for law in laws:
+        budget.remaining()
+        if cause := _obstacle(theory, law, budget):
+            dropped.append((law, cause))
         else:
-            rule = max(Rule(left, right), Rule(right, left), key=_fitness)
-            theory = theory._replace(rules=(*theory.rules, rule))
-            sources.append(equation)
+            theory = _extended(theory, law)
+            kept.append(law)
+    while True:  # only now, since a later rule may join what two earlier ones leave apart
+        budget.remaining()
+        try:
+            admit(theory, budget)
+            break
+        except Inadmissible as error:
+            if not kept:
+                raise
+            blamed = {theory.rules[number - 1] for number in error.rules}
+            law = next((each for each in reversed(kept) if each.rule in blamed), kept[-1])
+            kept.remove(law)
+            dropped.append((law, _cause(error)))
+            theory = reduce(_extended, kept, given)
+    lost = [(law.equation, cause) for law, cause in dropped if not _follows(theory, law, budget)]
+    advice = "; if this is XOR, add the axioms for its unit and for x + x = 0"
+    return theory, [(x, cause + advice if _is_associative(x) else cause) for x, cause in lost]
+
+
+def _as_law(equation: Read) -> _Law:
+    left, right = equation.literals[0].args
+    rule = max(Rule(left, right), Rule(right, left), key=_fitness)
+    if name := _homomorphism(left, right) or _homomorphism(right, left):
+        return _Law(equation, "homomorphism", name, rule)
+    if name := _commutative(left, right):
+        return _Law(equation, "commutative", name, rule)
+    return _Law(equation, "rule", rule.left[0].name if rule.left else "", rule)
+
+
+def _extended(theory: Theory, law: _Law) -> Theory:
+    if law.kind == "homomorphism":
+        return theory._replace(homomorphism=law.name)
+    if law.kind == "commutative":
+        return theory._replace(commutative=tuple(dict.fromkeys([*theory.commutative, law.name])))
+    return theory._replace(rules=(*theory.rules, law.rule))
+
+
+def _obstacle(theory: Theory, law: _Law, budget: Budget) -> str:
+    """Say why a law cannot be added, whatever is added after it."""
+    if law.kind == "homomorphism":
+        if theory.rules or theory.commutative or theory.sorts:
+            return "a homomorphism cannot be combined with other equations, or with sorts"
+        return "" if theory.homomorphism in (None, law.name) else "it is a second homomorphism"
+    if law.kind == "rule":
+        try:
+            admit(theory._replace(rules=(law.rule,), commutative=(), homomorphism=None), budget)
+        except Inadmissible as error:
+            if "two normal forms" not in error.cause:
+                return _cause(error)
+        if len(theory.rules) == MAX_RULES:
+            return f"it is past the limit of {MAX_RULES} rules"
+    return "a homomorphism cannot be combined with other equations" if theory.homomorphism else ""
+
+
+def _cause(error: Inadmissible) -> str:
+    """The numbers of the rules mean nothing in a TPTP file."""
+    return re.sub(r"^rule [0-9]+ .*?\): ", "", error.cause)
+
+
+def _follows(theory: Theory, law: _Law, budget: Budget) -> bool:
+    normalise = applier_in(Signature(theory), {}, budget)
     try:
-        admit(theory)
-    except Inadmissible as error:
-        blamed = [*filter(None, (sources[number - 1] for number in error.rules)), *equations]
-        if not blamed:
-            raise
-        cause = f"the equations cannot be used together: {error.cause}"
-        if error.rules:
-            cause = f"{quoted(blamed[0].label)} cannot be used as a rule: {error.cause}"
-        if _is_associative(blamed[0]):
-            cause += "; if this is XOR, add the axioms for its unit and for x + x = 0"
-        raise blamed[0].place.error(cause) from None
-    return theory
+        return normalise(law.rule.left) == normalise(law.rule.right)
+    except Undecided:
+        budget.remaining()
+        return False
 
 
 def _is_associative(equation: Read) -> bool:

@@ -1,17 +1,23 @@
-"""TPTP's formulas as Horn clauses. The conjecture is negated, and so becomes the query."""
+"""TPTP's formulas as clauses. The conjecture is negated, and so becomes the query."""
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain, count, product
+from typing import NamedTuple
 
-from xorcert.errors import InputError
-from xorcert.languages.horn.clauses import Draft, Read
-from xorcert.languages.tptp.formulas import CONJECTURES, Annotated, Compound, Formula, negation
+from xorcert.errors import InputError, Place
+from xorcert.languages.tptp.formulas import (
+    CONJECTURES,
+    NEGATED,
+    Annotated,
+    Compound,
+    Formula,
+    negation,
+)
 from xorcert.limits import Budget
-from xorcert.messages import quoted
-from xorcert.programs import EQUALS, Literal, arguments_of
+from xorcert.programs import EQUALS, Literal
 from xorcert.substitutions import applier
-from xorcert.terms import Atom, Term, atoms_in, variable_term
+from xorcert.terms import Atom, Term, variable_term
 
 MAX_LITERALS = 100_000  # in the clauses of one formula
 
@@ -19,55 +25,40 @@ MAX_LITERALS = 100_000  # in the clauses of one formula
 Disjunction = tuple[tuple[bool, Literal], ...]
 
 
-def horn_clauses(formulas: Sequence[Annotated], main: str, budget: Budget) -> Draft:
-    """Return the clauses, equations among them, and each clause without a head as a query."""
+class Sequent(NamedTuple):
+    """If all of `body` holds, one of `heads` does. `is_goal` marks the negated conjecture's."""
+
+    heads: tuple[Literal, ...]
+    body: tuple[Literal, ...]
+    place: Place
+    label: str
+    is_goal: bool
+
+
+def sequents(
+    formulas: Sequence[Annotated], main: str, skolem: Iterator[str], budget: Budget
+) -> Iterator[Sequent]:
+    """Yield the clauses, but for those that always hold."""
     conjectures = [each for each in formulas if each.role in CONJECTURES]
     assumed = [each for each in formulas if each.role not in CONJECTURES]
     for first in conjectures[:1]:  # all are to be proved
         together = Compound("&", tuple(each.formula for each in conjectures))
-        assumed.append(first._replace(formula=negation(together)))
-    literals = [literal for each in formulas for literal in _literals(each.formula)]
-    if any(literal.predicate == EQUALS for literal in literals):
-        for each in filter(lambda each: each.distinct, formulas):
-            raise each.place.error(
-                "numbers and names in double quotes all differ in TPTP, which Horn clauses cannot "
-                "say beside equations; write them as plain constants"
-            )
-    taken = {atom.name for atom in atoms_in(arguments_of(literals))}
-    skolem = (name for name in map("sk{}".format, count(1)) if name not in taken)
-    draft = Draft([], [], set(), [])
-    for name, _, formula, place, _ in assumed:
+        assumed.append(first._replace(formula=negation(together), role=NEGATED))
+    for name, role, formula, place, *_ in assumed:
         label = name if place.file == main else f"{name} in {os.path.basename(place.file)}"
         try:
-            for clause in _Clausifier(skolem, budget).clauses(formula, True, {}, ()):
-                heads = list(dict.fromkeys(literal for sign, literal in clause if sign))
-                body = tuple(literal for sign, literal in clause if not sign)
-                if set(heads).isdisjoint(body):
-                    _require_horn(name, heads, body)
-                    read = Read(heads[0] if heads else None, body, place, label)
-                    (draft.clauses if heads else draft.queries).append(read)
+            clauses = _Clausifier(skolem, budget).clauses(formula, True, {}, ())
         except InputError as error:
             raise place.error(error.cause) from None
-    return draft
+        for clause in clauses:
+            heads = dict.fromkeys(literal for sign, literal in clause if sign)
+            body = tuple(literal for sign, literal in clause if not sign)
+            if heads.keys().isdisjoint(body) and not any(map(_is_identity, heads)):
+                yield Sequent(tuple(heads), body, place, label, role == NEGATED)
 
 
-def _require_horn(name: str, heads: Sequence[Literal], body: Sequence[Literal]) -> None:
-    if len(heads) > 1:
-        first, second = (quoted(str(head)) for head in heads[:2])
-        raise InputError(
-            f"{quoted(name)} is not Horn: it gives a clause with two conclusions, "
-            f"{first} or {second}"
-        )
-    if body and heads and heads[0].predicate == EQUALS:
-        raise InputError(f"{quoted(name)} is an equation with a condition, which is not supported")
-
-
-def _literals(formula: Formula) -> Iterator[Literal]:
-    if isinstance(formula, Literal):
-        yield formula
-    else:
-        for part in formula.parts:
-            yield from _literals(part)
+def _is_identity(literal: Literal) -> bool:
+    return literal.predicate == EQUALS and literal.args[0] == literal.args[1]
 
 
 class _Clausifier:

@@ -1,35 +1,31 @@
-"""The syntax of TPTP's `fof` and `cnf`, after the grammar at tptp.org."""
+"""The syntax of TPTP's `fof` and `cnf`, after the grammar at tptp.org. Names become keys."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from itertools import combinations
 from typing import NamedTuple
 
 from xorcert.errors import InputError, Place
-from xorcert.languages.horn.tokens import COMMON, Token, Tokens
+from xorcert.languages.horn.listing import Listing, Token
+from xorcert.languages.horn.names import OBJECT, atom_key, string_key
+from xorcert.languages.tptp.tokens import Tokens
 from xorcert.limits import MAX_NESTING, Budget
 from xorcert.messages import quoted, suggestion
-from xorcert.programs import EQUALS, Literal
+from xorcert.programs import EQUALS, Literal, Signature
 from xorcert.terms import Atom, Term
 
 MAX_DEPTH = 100  # of a formula's brackets, negations and quantifiers
+MAX_REMARK_DEPTH = 300
+MAX_DISTINCT = 300  # arguments of `$distinct`
 
-_TOKEN = re.compile(
-    COMMON
-    + r"""
-  | (?P<number>[-+]?[0-9]+(?:[./][0-9]+)?(?:[Ee][-+]?[0-9]+)?)
-  | (?P<variable>[A-Z][A-Za-z0-9_]*)
-  | (?P<name>[a-z][A-Za-z0-9_]*)
-  | (?P<defined>\$\$?[a-z][A-Za-z0-9_]*)
-  | (?P<mark><=>|<~>|=>|<=|~\||~&|!=|\S)
-    """,
-    re.VERBOSE,
-)
 CONJECTURES = ("conjecture", "question")
 NEGATED = "negated_conjecture"
 _ASSUMED = ("axiom", "hypothesis", "definition", "assumption", "lemma", "theorem", "corollary")
 _ROLES = (*_ASSUMED, "plain", *CONJECTURES, NEGATED)
+_WORDS = ("name", "quoted")
+_SOURCES = ("unknown", "inference", "introduced", "file", "theory", "creator")
 _BINARY = ("<=>", "<~>", "=>", "<=", "~|", "~&")
 
 
@@ -45,13 +41,14 @@ Formula = Compound | Literal
 
 
 class Annotated(NamedTuple):
-    """`distinct` says whether it names a number or a "distinct object"."""
+    """`free` holds the variables that `fof` left unbound, and `source` looks like a literal."""
 
     name: str
     role: str
     formula: Formula
     place: Place
-    distinct: bool
+    free: tuple[str, ...]
+    source: Signature | None
 
 
 class Include(NamedTuple):
@@ -60,13 +57,16 @@ class Include(NamedTuple):
     place: Place
 
 
-def is_tptp(text: str) -> bool:
-    tokens = (found[0] for found in _TOKEN.finditer(text) if found.lastgroup != "skip")
-    return next(tokens, "") in ("fof", "cnf", "tff", "thf", "tcf", "include") and ":-" not in text
+def literals_in(formula: Formula) -> Iterator[Literal]:
+    if isinstance(formula, Literal):
+        yield formula
+    else:
+        for part in formula.parts:
+            yield from literals_in(part)
 
 
-def read_tptp(text: str, place: Place, budget: Budget) -> Iterator[Annotated | Include]:
-    reader = _Reader(Tokens(_TOKEN, text, place, budget))
+def read_formulas(source: Listing, budget: Budget) -> Iterator[Annotated | Include]:
+    reader = _Reader(Tokens(source, budget))
     while reader.tokens.next.kind != "end":
         yield reader.sentence()
 
@@ -80,13 +80,13 @@ class _Reader:
         self.tokens = tokens
         self.bound: list[str] = []
         self.free: dict[str, Token] = {}
+        self.quantified_here: set[str] = set()
         self.depth = 0
-        self.distinct = False
 
     def sentence(self) -> Annotated | Include:
         tokens = self.tokens
         first = tokens.take()
-        place = tokens.place._replace(line=tokens.line(first))
+        place = tokens.source.place(first.at)
         if first.text in ("tff", "thf", "tcf", "tpi"):
             raise tokens.error(first, f"'{first.text}' is not supported; only fof and cnf are")
         if first.text not in ("fof", "cnf", "include"):
@@ -108,12 +108,12 @@ class _Reader:
             while tokens.accept(","):
                 names.append(self.label())
             tokens.expect("]")
-        return Include(re.sub(r"\\(.)", r"\1", path.text[1:-1]), tuple(names), place)
+        return Include(path.value, tuple(names), place)
 
     def label(self) -> str:
         if (token := self.tokens.take()).kind not in ("name", "quoted", "number"):
             raise self.tokens.unexpected(token, "a formula's name")
-        return token.text.strip("'")
+        return token.value
 
     def annotated(self, language: Token, place: Place) -> Annotated:
         tokens = self.tokens
@@ -122,19 +122,71 @@ class _Reader:
         if (role := tokens.take()).text not in _ROLES:
             advice = suggestion(role.text, _ROLES)
             raise tokens.error(role, f"the role {quoted(role.text)} is not supported; {advice}")
+        if tokens.accept("-"):
+            self.remark()
         tokens.expect(",")
-        self.free, self.distinct = {}, False
+        self.free, self.quantified_here = {}, set()
         formula = self.formula()
-        for token in self.free.values() if language.text == "fof" else ():
-            cause = f"{quoted(token.text)} is bound by no quantifier; bind it with '!' or '?'"
-            raise tokens.error(token, cause)
-        if tokens.accept(","):  # the source and other remarks
-            depth = 0
-            while tokens.next.kind != "end" and (depth or tokens.next.text != ")"):
-                depth += {"(": 1, ")": -1}.get(tokens.take().text, 0)
-        return Annotated(
-            name, role.text, Compound("!", (formula,), tuple(self.free)), place, self.distinct
-        )
+        free = dict(self.free)
+        unbound = tuple(free) if language.text == "fof" else ()
+        for x in filter(self.quantified_here.__contains__, unbound):
+            cause = f"{quoted(x)} is bound by no quantifier here: one reaches over a single formula"
+            raise tokens.error(free[x], f"{cause}; put brackets around all that it should bind")
+        source = None
+        if tokens.accept(","):
+            source = self.source()
+            if tokens.accept(","):
+                if tokens.next.text != "[":
+                    raise tokens.unexpected(tokens.next, "a list of remarks")
+                self.remark()
+        closed = Compound("!", (formula,), tuple(free))
+        return Annotated(name, role.text, closed, place, unbound, source)
+
+    def source(self) -> Signature | None:
+        """Read where a formula came from. Return its symbol, unless TPTP defines that."""
+        tokens = self.tokens
+        if tokens.next.text == "[":
+            self.items(self.source)
+            return None
+        first = tokens.take()
+        arity = self.items(self.remark) if first.kind in _WORDS and tokens.next.text == "(" else 0
+        if first.kind not in (*_WORDS, "number") or tokens.next.text not in (",", ")", "]"):
+            cause = "after a formula's comma comes its source, such as file('name')"
+            raise tokens.error(first, f"{cause}; if this is more of the formula, write '|' or '&'")
+        return None if first.text in _SOURCES else (atom_key(first.value), arity)
+
+    def items(self, read: Callable[[], object]) -> int:
+        """Read a list, or the arguments of a remark, and count them."""
+        tokens = self.tokens
+        closer = "]" if tokens.take().text == "[" else ")"
+        self.depth += 1
+        if self.depth > MAX_REMARK_DEPTH:
+            cause = f"remarks are nested past the limit of {MAX_REMARK_DEPTH}"
+            raise tokens.error(tokens.next, cause)
+        count = 0
+        while tokens.accept(",") if count else (closer == ")" or tokens.next.text != "]"):
+            read()
+            count += 1
+        tokens.expect(closer, f"',' or '{closer}'")
+        self.depth -= 1
+        return count
+
+    def remark(self) -> None:
+        """Read what the grammar calls a general term."""
+        tokens = self.tokens
+        while tokens.next.text != "[":
+            token = tokens.take()
+            if token.text in ("$fof", "$cnf", "$fot"):
+                tokens.expect("(")
+                (self.term if token.text == "$fot" else self.formula)()
+                tokens.expect(")")
+            elif token.kind in _WORDS and tokens.next.text == "(":
+                self.items(self.remark)
+            elif token.kind not in (*_WORDS, "variable", "number", "string"):
+                raise tokens.unexpected(token, "a remark")
+            if not tokens.accept(":"):
+                return
+        self.items(self.remark)
 
     def formula(self) -> Formula:
         tokens = self.tokens
@@ -168,6 +220,8 @@ class _Reader:
             formula = self.quantified(tokens.take().text)
         elif tokens.next.text in ("$true", "$false"):
             formula = Compound("&" if tokens.take().text == "$true" else "|", ())
+        elif tokens.accept("$distinct"):
+            formula = self.distinct()
         else:
             formula = self.atomic()
         self.depth -= 1
@@ -184,9 +238,23 @@ class _Reader:
         tokens.expect("]")
         tokens.expect(":")
         self.bound += variables
+        self.quantified_here.update(variables)
         body = self.unit()
         del self.bound[-len(variables) :]
         return Compound(quantifier, (body,), tuple(variables))
+
+    def distinct(self) -> Formula:
+        tokens = self.tokens
+        tokens.expect("(")
+        terms: list[Term] = []
+        while not terms or tokens.accept(","):
+            if len(terms) == MAX_DISTINCT:
+                raise tokens.error(
+                    tokens.next, f"$distinct passes its limit of {MAX_DISTINCT} terms"
+                )
+            terms.append(Term((self.term(),)))
+        tokens.expect(")", "',' or ')'")
+        return Compound("&", tuple(negation(Literal(EQUALS, st)) for st in combinations(terms, 2)))
 
     def atomic(self) -> Formula:
         first = self.tokens.next
@@ -195,7 +263,7 @@ class _Reader:
             self.tokens.take()
             equation = Literal(EQUALS, (Term((left,)), Term((self.term(),))))
             return equation if sign == "=" else negation(equation)
-        if first.kind not in ("name", "quoted"):
+        if first.kind not in _WORDS:
             raise self.tokens.unexpected(first, "a predicate")
         return Literal(left.name, left.args)
 
@@ -204,8 +272,8 @@ class _Reader:
         frames: list[tuple[str, list[Term]]] = []
         while True:
             token = tokens.take()
-            if token.kind in ("name", "quoted") and tokens.accept("("):
-                frames.append((tokens.name(token), []))
+            if token.kind in _WORDS and tokens.accept("("):
+                frames.append((atom_key(token.value), []))
                 if len(frames) > MAX_NESTING:
                     raise tokens.error(token, f"terms are nested past the limit of {MAX_NESTING:,}")
                 continue
@@ -225,12 +293,12 @@ class _Reader:
             if token.text not in self.bound:
                 self.free.setdefault(token.text, token)
             return Atom(token.text, (), True)
-        if token.kind in ("name", "quoted"):
-            return Atom(self.tokens.name(token))
-        if token.kind == "string" or re.fullmatch("0|[1-9][0-9]*", token.text):
-            # With `~`, 0 is not the unit, and none of these is a name in single quotes.
-            self.distinct = True
-            return Atom("~" + self.tokens.name(Token("quoted", f"'{token.text}'", token.at)))
+        if token.kind in _WORDS:
+            return Atom(atom_key(token.value))
+        if token.kind == "string":
+            return Atom(string_key(token.value))
+        if re.fullmatch("[-+]?(0|[1-9][0-9]*)", token.text):  # and so 0 is not the unit
+            return Atom(OBJECT + atom_key(token.text.removeprefix("+").replace("-0", "0")))
         raise self.refusal(token)
 
     def refusal(self, token: Token) -> InputError:
