@@ -99,3 +99,12 @@ def test_the_format_is_told_by_the_tokens(tmp_path, name, text):
 def test_another_format_is_named(text, name):
     with pytest.raises(InputError, match=name):
         parse_program(text)
+
+
+@pytest.mark.parametrize("text", ["p('a'). % 表\n", "fof(f, axiom, p('a')). /* 表 */"])
+def test_only_a_comment_may_be_in_another_encoding(tmp_path, text):
+    (path := tmp_path / "program").write_bytes(text.replace("表", "、表").encode("shift_jis"))
+    assert query(load_program(path, query="p(a)")).status == "derivable"
+    path.write_bytes(text.replace("'a'", "'、a'").encode("shift_jis"))
+    with pytest.raises(InputError, match="UTF-8"):
+        load_program(path, query="p(a)")

@@ -5,7 +5,7 @@ from bisect import bisect_right
 from typing import NamedTuple
 
 from xorcert.errors import InputError, Place
-from xorcert.messages import quoted
+from xorcert.messages import is_stray, quoted
 
 
 class Token(NamedTuple):
@@ -42,6 +42,12 @@ class Listing:
             )
         hint = "; this quote is never closed" if token.text in ("'", '"', "`") else ""
         return self.error(token.at, f"expected {expected}, found {quoted(token.text)}{hint}")
+
+    def require_decoded(self, start: int, end: int) -> None:
+        """Only a comment may hold bytes that are no text."""
+        for at in range(start, end):
+            if is_stray(self.text[at]):
+                raise self.error(at, "this name cannot be read")
 
     def note_line_ends(self, start: int, end: int) -> None:
         """An editor may show what follows one of Unicode's line ends as no part of a comment."""

@@ -186,7 +186,7 @@ class Parser:
         return token.text not in operators.postfix
 
     def is_doubtful(self, token: Token) -> bool:
-        """Say whether an operator that follows a prefix one might be its operand, or the reverse."""
+        """Say whether an operator after a prefix one might be its operand, or the reverse."""
         operators = self.operators
         if token.kind == "mark" or self.is_applied(token) or token.text in operators.prefix:
             return False

@@ -95,6 +95,7 @@ def _quoted(source: Listing, start: int) -> Token:
         if char in ("", "\n"):
             raise source.error(start, "this quote is never closed on its line")
         if char == quote and not text.startswith(quote, at + 1):
+            source.require_decoded(start, at)
             kind = "quoted" if quote == "'" else "string"
             return Token(kind, text[start : at + 1], start, "".join(parts))
         char, at = _escape(source, at) if char == "\\" else (char, at + 1 + (char == quote))

@@ -63,6 +63,7 @@ class Tokens:
         return Token("end", "", len(self.source.text))
 
     def _unquoted(self, text: str, at: int) -> str:
+        self.source.require_decoded(at, at + len(text))
         for escape in _ESCAPE.finditer(text):
             if escape[1] not in (text[0], "\\"):
                 cause = "TPTP escapes only a backslash and the quote; write a backslash twice"
