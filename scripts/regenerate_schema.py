@@ -1,4 +1,4 @@
-"""Bring schemas/certificate.json in line with the step types and with the problem's schema."""
+"""Bring the certificates' schemas in line with the record types and with the problem's schema."""
 
 import json
 from collections.abc import Mapping
@@ -7,8 +7,11 @@ from types import NoneType, UnionType
 from typing import Any, Union, get_args, get_origin, get_type_hints
 
 from xorcert import certificates as c
-from xorcert.formats.records import is_step
+from xorcert import processes, runs
+from xorcert.formats.model_certificate import FORMAT, TAGGED
+from xorcert.formats.records import is_step, kind_name
 from xorcert.terms import Atom, Term
+from xorcert.verdicts import FALSE, TRUE, Proved
 
 SCHEMAS = Path(__file__).resolve().parents[1] / "xorcert" / "schemas"
 
@@ -100,5 +103,107 @@ def schema_text() -> str:
     return json.dumps(schema, indent=2, ensure_ascii=False) + "\n"
 
 
+class Definitions(dict[str, Schema]):
+    """The shapes in a model's certificate. Each record is defined once, as many are recursive."""
+
+    def shape(self, hint: Any) -> Schema:
+        origin, parts = get_origin(hint), get_args(hint)
+        simple = {Term: ref("term"), Atom: ref("term"), processes.Process: ref("number")}
+        plain = {str: "string", int: "integer", bool: "boolean", NoneType: "null"}
+        if hint in simple:
+            return simple[hint]
+        if hint in plain:
+            return {"type": plain[hint]}
+        if is_step(hint):
+            return self.one_of("step", "rule", {name: kind for kind, name in c.RULES.items()})
+        if origin in (Union, UnionType) and NoneType in parts:
+            return {"anyOf": list(map(self.shape, parts))}
+        if origin in (Union, UnionType):
+            return self.choice("kind", {kind_name(kind): kind for kind in parts})
+        if origin is Mapping:
+            return {"type": "object", "additionalProperties": self.shape(parts[1])}
+        if origin is frozenset or (origin is tuple and parts[-1] is ...):
+            return {"type": "array", "items": self.shape(parts[0])}
+        if origin is tuple:
+            size = {"minItems": len(parts), "maxItems": len(parts)}
+            return {"type": "array", "prefixItems": list(map(self.shape, parts)), **size}
+        return self.record(hint)
+
+    def one_of(self, name: str, tag: str, kinds: Mapping[str, Any]) -> Schema:
+        if name not in self:
+            self[name] = {}
+            self[name] = self.choice(tag, kinds)
+        return ref(name)
+
+    def choice(self, tag: str, kinds: Mapping[str, Any]) -> Schema:
+        cases = [
+            {"if": {"properties": {tag: {"const": name}}}, "then": self.record(kind)}
+            for name, kind in kinds.items()
+        ]
+        named = {tag: {"enum": list(kinds)}}
+        return {"type": "object", "properties": named, "required": [tag], "allOf": cases}
+
+    def record(self, kind: Any) -> Schema:
+        name = f"{kind.__module__.removeprefix('xorcert.')}.{kind.__name__}"
+        if name not in self:
+            self[name] = {}
+            properties = {key: self.shape(hint) for key, hint in get_type_hints(kind).items()}
+            if kind in TAGGED:
+                properties["kind"] = {"const": kind_name(kind)}
+            if kind in c.RULES:
+                properties["rule"] = {"const": c.RULES[kind]}
+            self[name] = {
+                "type": "object",
+                "properties": properties,
+                "required": [key for key in kind._fields if key not in kind._field_defaults],
+                "additionalProperties": False,
+            }
+        return ref(name)
+
+
+def model_schema_text() -> str:
+    """Write a definition to a line."""
+    numbers = {"type": "array", "items": ref("number")}
+    parts = Definitions(
+        number={"description": "An earlier entry of a table.", "type": "integer", "minimum": 1},
+        term={"description": "An atom, or a sum of atoms.", "anyOf": [ref("number"), numbers]},
+    )
+    name = {"type": "string", "minLength": 1}
+    application = {"type": "array", "prefixItems": [name], "items": ref("term"), "minItems": 1}
+    kinds = {kind_name(kind): kind for kind in get_args(processes.Process)}
+    properties = {
+        "$schema": {"type": "string"},
+        "format": {"const": FORMAT},
+        "result": {"enum": [TRUE, FALSE]},
+        "query": parts.shape(processes.Query),
+        "protocol": parts.shape(processes.Protocol),
+        "proof": parts.shape(Proved) | {"required": ["translation"]},
+        "run": parts.shape(runs.Run),
+        "processes": {"type": "array", "items": parts.one_of("process", "kind", kinds)},
+        "atoms": {"type": "array", "items": {"anyOf": [name, application]}},
+        "xor": {"type": "array", "items": name},
+        "text": {"type": "string"},
+    }
+    head = {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        "title": "The certificate of a model's query",
+        "type": "object",
+        "required": ["format", "result", "query", "protocol", "processes", "atoms"],
+        "additionalProperties": False,
+        "if": {"properties": {"result": {"const": TRUE}}},
+        "then": {"required": ["proof"], "not": {"required": ["run"]}},
+        "else": {"required": ["run"], "not": {"required": ["proof"]}},
+    }
+
+    def lines(entries: Mapping[str, object], indent: str) -> list[str]:
+        return [f"{indent}{json.dumps(key)}: {json.dumps(each)}" for key, each in entries.items()]
+
+    items = lines(head, "  ")
+    for key, entries in ("properties", properties), ("$defs", parts):
+        items.append(f'  "{key}": {{\n' + ",\n".join(lines(entries, "    ")) + "\n  }")
+    return "{\n" + ",\n".join(items) + "\n}\n"
+
+
 if __name__ == "__main__":
+    (SCHEMAS / "model-certificate.json").write_text(model_schema_text(), "utf-8")
     (SCHEMAS / "certificate.json").write_text(schema_text(), "utf-8")

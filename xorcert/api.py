@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from xorcert.certificates import Certificate
 from xorcert.errors import InputError, Place, Rejected
@@ -210,7 +210,8 @@ def check(
         return check_program(certificate, Budget(timeout), problem, claims)
     if isinstance(problem, Program):
         raise Rejected("the certificate is for a unification problem, not for a Horn program")
-    return check_within(certificate, Budget(timeout), problem, claims)
+    wanted = None if problem is None else require_problem(cast(Problem, problem))
+    return check_within(certificate, Budget(timeout), wanted, claims)
 
 
 def audit(

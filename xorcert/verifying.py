@@ -9,7 +9,7 @@ from itertools import islice
 from typing import TYPE_CHECKING
 
 from xorcert import processes as p
-from xorcert.checker.protocols import Checker, omission_that_matters
+from xorcert.checker.protocols import Checker
 from xorcert.errors import InputError, Rejected, Undecided
 from xorcert.invariants import Attack
 from xorcert.limits import Budget
@@ -144,7 +144,7 @@ class _Attempt:
         return evidence
 
     def _require_all_equations(self) -> None:
-        if (equation := omission_that_matters(self.protocol, self.query)) is not None:
+        for equation in self.protocol.omitted:
             raise Undecided(
                 f"it holds without the equation on line {equation.line}, "
                 f"which was left out and may matter: {equation.reason}"

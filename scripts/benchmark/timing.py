@@ -37,7 +37,13 @@ def peer(name: str, path: Path) -> Command:
     return [sys.executable, PEERS / f"{name}.py", path]
 
 
-def run(command: Command, limit: float, self_timed: bool = False, stdin: Path | None = None, codes: Container[int] = (0,)) -> Run:
+def run(
+    command: Command,
+    limit: float,
+    self_timed: bool = False,
+    stdin: Path | None = None,
+    codes: Container[int] = (0,),
+) -> Run:
     """Run once. A `self_timed` command prints the seconds that count. `codes` mean success."""
     with tempfile.TemporaryFile() as output, open(stdin or os.devnull, "rb") as source:
         start = time.perf_counter()
@@ -58,13 +64,19 @@ def run(command: Command, limit: float, self_timed: bool = False, stdin: Path | 
         process.returncode = os.waitstatus_to_exitcode(status)
         cpu = usage.ru_utime + usage.ru_stime
         if process.returncode not in codes:
-            return Run(seconds, megabytes, f"over {limit:g} s" if seconds >= limit else "failed", cpu)
+            return Run(
+                seconds, megabytes, f"over {limit:g} s" if seconds >= limit else "failed", cpu
+            )
         output.seek(0)
         return Run(float(output.read()) if self_timed else seconds, megabytes, cpu=cpu)
 
 
 def race(
-    commands: Mapping[str, Command], limit: float, rounds: int, self_timed: bool = False, codes: Container[int] = (0,)
+    commands: Mapping[str, Command],
+    limit: float,
+    rounds: int,
+    self_timed: bool = False,
+    codes: Container[int] = (0,),
 ) -> dict[str, Run]:
     """Return each command's median run. They take turns, so that noise falls on all alike."""
     runs: dict[str, list[Run]] = {name: [] for name in commands}

@@ -1,6 +1,6 @@
 """The certificate of a model's query: a run that breaks it, or evidence for each of its parts."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import cached_property
 
 from xorcert import processes as p
@@ -13,9 +13,8 @@ from xorcert.limits import Budget
 from xorcert.literals import DIF, Literal
 from xorcert.programs import Model, Program, ProgramCertificate
 from xorcert.runs import Run
-from xorcert.terms import Term, atoms_in
-from xorcert.translation import VERSION, outline
-from xorcert.translation.parts import facts_of, parts_of, terms_of
+from xorcert.translation import VERSION
+from xorcert.translation.parts import parts_of
 from xorcert.translation.translator import Translation, Translator
 from xorcert.verdicts import ModelCertificate, Proved, unreachable
 
@@ -48,7 +47,7 @@ class Checker:
         """Return what must be shown for the query to hold, each with its evidence."""
         if proved.translation != VERSION:
             raise Rejected(f"this release has no translation of version {proved.translation}")
-        if (equation := omission_that_matters(self.protocol, query)) is not None:
+        for equation in self.protocol.omitted:
             raise Rejected(f"a proof cannot pass over the equation on line {equation.line}")
         parts = parts_of(unreachable(query) if proved.vacuous else query)
         if len(parts) != len(proved.parts):
@@ -94,44 +93,3 @@ def unguarded(translation: Translation) -> Program:
 
     clauses = tuple(clause._replace(body=left(clause.body)) for clause in program.clauses)
     return program._replace(clauses=clauses, query=left(program.query))
-
-
-def omission_that_matters(protocol: p.Protocol, query: p.Query) -> p.Omitted | None:
-    """Return an equation that the theory lacks, unless none of them can make the query false.
-
-    They cannot if all their sides are applications, of symbols that nothing else holds but the
-    attacker's plain constructors. Then an application of such a symbol equals only others of the
-    kind. With a new name of the attacker's for each value of that kind, a run stays a run.
-    """
-    if not protocol.omitted:
-        return None
-    theory, sorts = protocol.theory, dict(protocol.theory.symbols)
-    used = _symbols(_terms(protocol, query)) | {*theory.commutative, theory.homomorphism}
-    for equation in protocol.omitted:
-        sides = [equation.left, equation.right]
-        is_plain = all(len(side) == 1 and not side[0].is_variable for side in sides)
-        has_sums = any(len(term) != 1 for atom in atoms_in(sides) for term in atom.args)
-        if not is_plain or has_sums or not used.isdisjoint(_symbols(sides)):
-            return equation
-        if sorts.get(equation.left[0].name) != sorts.get(equation.right[0].name):
-            return equation
-    return None
-
-
-def _symbols(terms: Iterable[Term]) -> set[str]:
-    return {atom.name for atom in atoms_in(terms) if not atom.is_variable}
-
-
-def _terms(protocol: p.Protocol, query: p.Query) -> Iterator[Term]:
-    for process in outline.upward(protocol.process):
-        yield from outline.terms_of(process)
-    for fact in facts_of(p.AllOf((*query.premises, query.conclusion))):
-        yield from terms_of(fact)
-    for rule in protocol.theory.rules:
-        yield from rule
-    for _, rewrites in protocol.operations:
-        for patterns, result in rewrites:
-            yield from patterns
-            is_constructor = result is not None and len(result) == 1 and result[0].args == patterns
-            if result is not None and not is_constructor:
-                yield result

@@ -100,7 +100,7 @@ def _read(path: str, reading: options.Reading, strict: bool) -> Model:
 
 
 def _opening_lines(model: Model) -> list[str]:
-    lines = [f"XOR: {printable(', '.join(model.xor))}"] if model.xor else []
+    lines = [printable(model.why_xor)]
     return lines if model.queries else [*lines, "The model has no query."]
 
 
@@ -182,7 +182,12 @@ def _to_json(
         left = QueryResult(query.label, query.line, UNDECIDED, reason="interrupted")
         result = results[index] if index < len(results) else left
         entries.append({"number": number} | _result_to_json(result))
-    return {"xor": list(model.xor), "queries": entries, "notes": list(model.notes)}
+    return {
+        "xor": list(model.xor),
+        "why_xor": model.why_xor,
+        "queries": entries,
+        "notes": list(model.notes),
+    }
 
 
 def recheck(

@@ -28,7 +28,7 @@ LONG_KEYS = (
 )
 PROCESSES = {kind_name(kind): kind for kind in get_args(p.Process)}
 _UNIONS = (p.Process, p.Formula, invariants.Step, runs.Step, runs.Outcome, runs.Case)
-_TAGGED = {invariants.Invariant, programs.Model}.union(*map(get_args, _UNIONS))
+TAGGED = {invariants.Invariant, programs.Model}.union(*map(get_args, _UNIONS))
 
 
 def model_certificate_to_json(certificate: ModelCertificate) -> dict[str, Any]:
@@ -56,7 +56,7 @@ def query_meaning(query: p.Query) -> object:
 
 class _Writer(Writer):
     def __init__(self, whole: p.Process, left_out: Sequence[str] = ()) -> None:
-        super().__init__(Printer(()), tagged=_TAGGED)
+        super().__init__(Printer(()), tagged=TAGGED)
         self.left_out = left_out
         self.atoms: list[Any] = []
         self.numbers: dict[Atom, int] = {}
