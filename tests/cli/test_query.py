@@ -83,7 +83,7 @@ def test_check(cli, saved, path):
     Draft202012Validator(SCHEMA).validate(json.loads(certificate.read_text("utf-8")))
     code, out, _ = cli("check", "--problem", path, certificate)
     assert code == 0
-    assert "(1) att(X + Y) :- att(X), att(Y)." in out
+    assert ": att(X + Y) :- att(X), att(Y)." in out
     claim, other = ("derivable", "not_derivable")[:: 1 if path == ATTACK else -1]
     result = json.loads(cli("check", "--json", "--claims", claim, certificate).out)
     assert (result["verdict"], result["claims"]) == ("proved", {claim: "proved"})

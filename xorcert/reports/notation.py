@@ -1,17 +1,18 @@
 """Terms in the words of a model or a program, with each long term named once and then cited."""
 
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from itertools import count
 from typing import NamedTuple, TypeVar
 
-from xorcert.messages import printable
+from xorcert.messages import printable, shortened
 from xorcert.spelling import leaf_written, symbol_written
-from xorcert.terms import Atom, Term, atoms_in
-from xorcert.theories import BIT
+from xorcert.terms import Atom, Term, atoms_in, same_symbol
+from xorcert.theories import BIT, Rule
 
 SHORT = 26  # characters; a term that is no longer is always written out
 LONG = 72  # a longer one is named even if it occurs only once, unless it stands alone
+STEM = 8  # a longer symbol does not lend its name
 CUT = 400  # where `Notation.quoted` cuts a term
 
 T = TypeVar("T")
@@ -25,7 +26,9 @@ class Dialect(NamedTuple):
     """How a language writes terms.
 
     `spell` gives the name of a leaf or a symbol, and "" for a tuple. With `nests`, tuples are
-    pairs, and one that ends in a pair is written flat. `taken` holds the names that are in use.
+    pairs, and one that ends in a pair is written flat. `taken` holds the names that are in use,
+    and `hints` has the source's names for some terms. A symbol in `unfolded` is written as the left
+    side of the rule that makes it.
     """
 
     spell: Callable[[Atom], str] = _spelt
@@ -33,6 +36,8 @@ class Dialect(NamedTuple):
     zero: str = "0"
     nests: bool = False
     taken: Collection[str] = ()
+    hints: Mapping[Term, str] = {}
+    unfolded: Mapping[str, Rule] = {}
 
 
 class Notation:
@@ -66,13 +71,13 @@ class Notation:
         if len(term) != 1 or not term[0].args:
             return self.term(term)
         (atom,) = term
-        return self._joined(atom, list(map(self.term, atom.args)))
+        return self._joined(atom, self.term)
 
     def define(self, term: Term, stem: str) -> tuple[str, str]:
         """Give `term` a new name, and return that with its text."""
         self.count(term)
         text = self._write(term, names=True, spares=True)
-        name = self.fresh(stem)
+        name = self.dialect.hints.get(term) or self.fresh(stem)
         if len(text) > SHORT:
             self.call(term, name)
         return name, text
@@ -102,6 +107,9 @@ class Notation:
             self.uses.update(inner for argument in atom.args for inner in argument)
         self.uses.update(term)
 
+    def is_named(self, term: Term) -> bool:
+        return term in self._names
+
     def is_tuple(self, term: Term) -> bool:
         return len(term) == 1 and bool(term[0].args) and not self.dialect.spell(term[0])
 
@@ -115,24 +123,36 @@ class Notation:
     def _write(self, term: Term, names: bool, spares: bool = False) -> str:
         """With `spares`, the term itself gets no name. Nothing recurses, since terms are deep."""
         texts: dict[Atom, str] = {}
+
+        def write(part: Term) -> str:
+            text = self._names.get(part) or self._sum(part, texts)
+            if len(part) < 2 or not names or (spares and part == term):
+                return text
+            is_due = part in self.dialect.hints and part not in self._names and len(text) > SHORT
+            return self._introduce(part, text, "") if is_due else text
+
         for atom in atoms_in([term], self._named):
-            text, is_inner = self._application(atom, texts), atom not in term
-            is_repeated = atom in self.repeated and (is_inner or not spares or len(term) > 1)
+            text = texts[atom] = self._joined(atom, write)
             if not names:
-                text = text if len(text) <= CUT else f"{text[:CUT]}..."
-            elif atom.args and len(text) > (SHORT if is_repeated else LONG if is_inner else 1e9):
-                symbol = self.dialect.spell(atom)
-                name = self.fresh(symbol if symbol.isidentifier() and len(symbol) < 9 else "t")
-                self._new.append((name, text))
-                self.call(Term((atom,)), name)
-            texts[atom] = text
-        return self._sum(term, texts)
+                texts[atom] = shortened(text, CUT)
+            elif atom.args and len(text) > SHORT and not (spares and term == (atom,)):
+                is_wanted = atom in self.repeated or Term((atom,)) in self.dialect.hints
+                if is_wanted or (len(text) > LONG and atom not in term):
+                    self._introduce(Term((atom,)), text, self.dialect.spell(atom))
+        return write(term)
 
-    def _application(self, atom: Atom, texts: dict[Atom, str]) -> str:
-        return self._joined(atom, [self._sum(argument, texts) for argument in atom.args])
+    def _introduce(self, term: Term, text: str, symbol: str) -> str:
+        """A term is called as the model calls it, or else after its symbol."""
+        stem = symbol if symbol.isidentifier() and len(symbol) <= STEM else "t"
+        name = self.dialect.hints.get(term) or self.fresh(stem)
+        self._new.append((name, text))
+        self.call(term, name)
+        return name
 
-    def _joined(self, atom: Atom, args: list[str]) -> str:
-        symbol = printable(self.dialect.spell(atom))
+    def _joined(self, atom: Atom, write: Callable[[Term], str]) -> str:
+        if (rule := self.dialect.unfolded.get(atom.name)) and (values := _match(rule.right, atom)):
+            return self._instance(rule.left, values, write)
+        symbol, args = printable(self.dialect.spell(atom)), list(map(write, atom.args))
         if not args:
             return symbol or "()"
         last = atom.args[-1]
@@ -140,17 +160,39 @@ class Notation:
             args[-1] = args[-1][1:].removesuffix(")")
         return f"{symbol}({', '.join(args)})"
 
+    def _instance(
+        self, pattern: Term, values: dict[Atom, Term], write: Callable[[Term], str]
+    ) -> str:
+        if len(pattern) != 1:
+            return self.dialect.zero
+        if pattern[0] in values:
+            return write(values[pattern[0]])
+        args = [self._instance(each, values, write) for each in pattern[0].args]
+        symbol = printable(self.dialect.spell(pattern[0]))
+        return f"{symbol}({', '.join(args)})" if args else symbol
+
     def _sum(self, term: Term, texts: dict[Atom, str]) -> str:
-        if term in self._names:
-            return self._names[term]
         summands = [self._names.get(Term((atom,))) or texts[atom] for atom in term]
         bits = {texts[atom] for atom in term if atom.name.startswith(BIT) and not atom.args}
-        if len(bits) > 1:
+        if len(bits) > 1 and all(map(str.isdecimal, bits)):
             summands = [text for text in summands if text not in bits]
             summands.append(str(sum(map(int, bits))))
         if len(summands) > 1 and self.dialect.xor:
             return f"{printable(self.dialect.xor)}({', '.join(summands)})"
-        return " + ".join(summands) or self.dialect.zero
+        return " + ".join(summands) or printable(self.dialect.zero)
+
+
+def _match(pattern: Term, atom: Atom) -> dict[Atom, Term]:
+    """Return the values of the variables of a pattern with no sums, or none if it does not fit."""
+    values, pairs = {}, [(pattern, Term((atom,)))]
+    for one, other in pairs:  # grows as it goes
+        if len(one) == 1 and one[0].is_variable:
+            values[one[0]] = other
+        elif len(one) == len(other) == 1 and same_symbol(one[0], other[0]):
+            pairs += zip(one[0].args, other[0].args, strict=True)
+        else:
+            return {}
+    return values
 
 
 def with_notation(dialect: Dialect, write: Callable[[Notation], T]) -> T:
@@ -158,3 +200,7 @@ def with_notation(dialect: Dialect, write: Callable[[Notation], T]) -> T:
     draft = Notation(dialect)
     write(draft)
     return write(Notation(dialect, {atom for atom, uses in draft.uses.items() if uses > 1}))
+
+
+def in_words(items: Sequence[str], word: str = "and") -> str:
+    return f"{', '.join(items[:-1])} {word} {items[-1]}" if len(items) > 1 else "".join(items)

@@ -59,7 +59,7 @@ def program_lines(program: p.Program) -> list[str]:
     printer = printer_for(p.arguments_of(p.literals_of(program)))
     clauses = enumerate(program.clauses, 1)
     return [
-        *(f"  ({number}) {clause_text(clause, printer)}" for number, clause in clauses),
+        *(f"  {origin(program, n)}: {clause_text(clause, printer)}" for n, clause in clauses),
         f"  ?- {literals_text(program.query, printer)}.",
         *where_lines(printer),
         *theory_lines(program.theory),

@@ -11,7 +11,7 @@ from xorcert.invariants import Invariant
 from xorcert.messages import printable, shortened
 from xorcert.reports.attacks.roles import dialect_of, powers_of, tuple_legend
 from xorcert.reports.attacks.text import legend_lines
-from xorcert.reports.notation import SHORT, Dialect, Notation, with_notation
+from xorcert.reports.notation import SHORT, Dialect, Notation, in_words, with_notation
 from xorcert.substitutions import applier
 from xorcert.terms import Atom, Term, atoms_in, variable_term
 
@@ -156,10 +156,6 @@ def _condition(goals: Sequence[p.Literal], vocabulary: Vocabulary, notation: Not
     return f"if {' and '.join(conditions)}" if conditions else ""
 
 
-def in_words(items: Sequence[str], word: str = "and") -> str:
-    return f"{', '.join(items[:-1])} {word} {items[-1]}" if len(items) > 1 else "".join(items)
-
-
 def description_lines(description: Description) -> list[str]:
     lines = []
     for heading, entries in description.listings:
@@ -169,31 +165,36 @@ def description_lines(description: Description) -> list[str]:
     return lines + legend_lines(description.legend)
 
 
-def why_query_fails(program: p.Program, model: p.Model) -> str:
-    """Name a goal that is false in a checked countermodel, or else say that none can all hold."""
-    notation = Notation(Dialect())
-
-    def quoted(term: Term) -> str:
-        return shortened(notation.quoted(term), QUOTED)
-
-    def said(goal: p.Literal) -> str:
-        return printable(p.spelt(goal.predicate, list(map(quoted, goal.args))))
-
-    goals = [goal for goal in program.query if goal.predicate != p.DIF]
-    for goal in goals:
+def why_query_fails(program: p.Program, model: p.Model, words: Vocabulary | None = None) -> str:
+    """Name a goal that is false in a checked countermodel, or else say that not all can hold."""
+    words = words or Vocabulary(Dialect(), {}, _as_written)
+    notation = Notation(words.dialect)
+    since = "The query fails in it, since"
+    for goal in (goal for goal in program.query if goal.predicate != p.DIF):
         rows = model.predicates.get(goal.signature, ())
-        name = printable(p.spelt(goal.predicate, [])) if goal.predicate != p.EQUALS else "="
         if not rows:
-            return f"The query fails in it, since {name} never holds."
+            return f"{since} it never holds that {_quoted(goal, words)}."
         if p.variables_of([goal]):
             continue
         row = tuple(_value(model, term) for term in goal.args)
         if row not in rows:
-            values = [f"{quoted(t)} is {value}" for t, value in zip(goal.args, row, strict=True)]
-            return f"The query fails in it, since {in_words(values)}, but {name} {_extent(rows)}."
-    variables = in_words([printable(name) for name in p.variables_of(goals)])
-    holds = f"{in_words(list(map(said, goals)))} hold{' together' if len(goals) > 1 else ''}"
-    return f"The query fails in it, since no values for {variables} make {holds}."
+            terms = (shortened(notation.quoted(term), QUOTED) for term in goal.args)
+            values = in_words(
+                [f"{term} is {value}" for term, value in zip(terms, row, strict=True)]
+            )
+            subject = f"{printable(p.spelt(goal.predicate, []))} holds only of"
+            if _is_known(goal, words):
+                subject = "the attacker knows only"
+            return f"{since} {values}, but {subject} {_extent(rows)}."
+    goals = in_words([_quoted(goal, words) for goal in program.query])
+    return f"{since} for no values does it hold that {goals}."
+
+
+def _quoted(goal: p.Literal, words: Vocabulary) -> str:
+    notation = Notation(words.dialect)
+    said = words.say(goal, notation)
+    names = [f"{name} = {text}" for name, text in notation.new_names()]
+    return shortened(f"{said} (where {', '.join(names)})" if names else said, 4 * QUOTED)
 
 
 def _value(model: p.Model, term: Term) -> int:
@@ -211,6 +212,6 @@ def _value(model: p.Model, term: Term) -> int:
 
 def _extent(rows: Sequence[tuple[int, ...]]) -> str:
     if len(rows) > ROWS_SHOWN:
-        return "does not hold there"
+        return f"{len(rows):,} other values"
     listed = [str(row[0]) if len(row) == 1 else str(row) for row in sorted(set(rows))]
-    return f"holds only of {in_words(listed)}"
+    return in_words(listed)

@@ -24,7 +24,10 @@ cnf(inverse, axiom, plus(X, X) = e).
 
 def shown(program):
     program = parse_program(program) if isinstance(program, str) else program
-    return " ".join(re.sub(r"^ *(\(\d+\) )?", "", line) for line in program_lines(program))
+    return " ".join(
+        re.sub(r"^ *((line \d+|equality|clause \d+)( \(.*?\))?: )?", "", line)
+        for line in program_lines(program)
+    )
 
 
 def status(text, goal=None, theory=None):

@@ -88,7 +88,8 @@ def _row(layout: _Layout, number: int, told: Step) -> Markup:
         parts = [_note(layout, told.column, told.action, said, *below)]
     else:
         verb = tag("span", f"{text.verb(columns, told)} ", class_="who")
-        parts = _arrow(layout, told, joined([who, verb, tag("code", told.text)]))
+        channel = [tag("em", " on "), tag("code", told.channel)] if told.channel else []
+        parts = _arrow(layout, told, joined([who, verb, tag("code", told.text), *channel]))
         if below:
             parts.append(_note(layout, told.column, "aside", *below))
     lines = [line for line in (told.line, *told.more_lines) if line]
@@ -131,8 +132,9 @@ def _below(
         yield tag("code", f" {each}")
     for shown in sums:
         result = f" = {shown.result}" if shown.written else ""
+        effect = tag("em", f", {shown.effect}") if shown.effect else ""
         addends = _separated([_addend(each) for each in shown.addends])
-        yield tag("code", f" {shown.written} = ", addends, result)
+        yield tag("code", f" {shown.written} = ", addends, result, effect)
     for name, definition in names:
         yield tag("code", " ", tag("em", "where"), f" {name} = {definition}")
 

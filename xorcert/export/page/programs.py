@@ -58,7 +58,7 @@ def content(certificate: p.ProgramCertificate) -> Content:
     else:
         summary = f"The query is not derivable. {text.invariant_summary(evidence)}"
         page = page._replace(summary=summary)
-        shown = {"Invariant": safety.invariant(invariant_of_program(program, evidence))}
+        shown = {"Invariant": safety.described(invariant_of_program(program, evidence))}
     return page._replace(evidence={**shown, "Program": clauses, **shared_terms(printer)})
 
 

@@ -12,7 +12,7 @@ GRID_BITS = 4  # a table over more values lists only its rows
 Cells = Mapping[tuple[int, ...], str]
 
 
-def invariant(description: Description) -> Markup:
+def described(description: Description) -> Markup:
     parts: list[Markup] = []
     for heading, entries in description.listings:
         items = [tag("li", tag("code", text), " ", tag("span", when)) for text, when in entries]

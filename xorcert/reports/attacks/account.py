@@ -24,6 +24,7 @@ class Cancellation(NamedTuple):
     written: str
     addends: tuple[tuple[Summand, ...], ...]
     result: str
+    effect: str = ""
 
 
 class Step(NamedTuple):
@@ -46,6 +47,7 @@ class Step(NamedTuple):
     names: tuple[tuple[str, str], ...] = ()
     uses: tuple[int, ...] = ()
     more_lines: tuple[int, ...] = ()
+    channel: str = ""  # unless it is the usual one
 
 
 class Point(NamedTuple):

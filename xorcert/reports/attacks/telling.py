@@ -62,7 +62,7 @@ class Teller:
         else:
             name, text = self.notation.define(message, "m")
         said = f"{name} = {text}" if name else text
-        number = self.add(step._replace(text=said, message=text, peer=ATTACKER))
+        number = self.add(step._replace(text=said, message=text, peer=step.peer or ATTACKER))
         self.hold(message, name, number)
         return number
 
@@ -90,13 +90,13 @@ class Teller:
     def fold(self, step: Step) -> int:
         """Add a step, as a part of the last one if the same session did the same there."""
         last = self.steps[-1] if self.steps else None
-        if not last or (last.action, last.column) != (step.action, step.column) or last.details:
+        if not last or (last.action, last.column) != (step.action, step.column):
             return self.add(step)
         self.steps.pop()
         self.steps.append(
             last._replace(
                 text=f"{last.text}, {step.text}",
-                details=step.details,
+                details=last.details + step.details,
                 sums=last.sums + step.sums,
                 names=last.names + self.notation.new_names(),
                 uses=tuple(sorted({*last.uses, *step.uses} - {len(self.steps) + 1})),
@@ -104,6 +104,17 @@ class Teller:
             )
         )
         return len(self.steps)
+
+    def amend(
+        self, details: Sequence[str], sums: Sequence[Cancellation], lines: Sequence[int]
+    ) -> None:
+        last = self.steps[-1]
+        self.steps[-1] = last._replace(
+            details=(*last.details, *details),
+            sums=(*last.sums, *sums),
+            names=last.names + self.notation.new_names(),
+            more_lines=(*last.more_lines, *lines),
+        )
 
     def hold(self, value: Term, name: str, number: int) -> None:
         """From step `number` on, the attacker has `value`, and each part of it."""
@@ -124,6 +135,8 @@ class Teller:
         """Say whether a value can stand for itself in a recipe, as `na` or `pk(skB)` can."""
         if len(self.notation.quoted(value)) > SHORT:
             return False
+        if self.notation.is_named(value):
+            return True
         if self.notation.is_tuple(value):
             return all(map(self.is_plain, value[0].args))
         if len(value) != 1:

@@ -16,8 +16,11 @@ from xorcert.reports.attacks.account import (
 WIDEST = 20  # a longer name of a session pushes its step to the right
 
 
-def account_lines(account: Account) -> list[str]:
-    """One numbered line for each step, with what cancels and the new names below it."""
+def account_lines(account: Account, values: bool = False) -> list[str]:
+    """One numbered line for each step, with what cancels and the new names below it.
+
+    With `values`, each recipe is followed by the message that it makes.
+    """
     who = [actor(account.columns, step) for step in account.steps]
     places = [f"line {step.line}" if step.line else "" for step in account.steps]
     width = max((len(each) for each in who if len(each) <= WIDEST), default=0)
@@ -28,6 +31,8 @@ def account_lines(account: Account) -> list[str]:
         start = f"  {number:>{digits}}. {places[number - 1]:<{margin}}  {who[number - 1]:<{width}}"
         lines.append(f"{start}  {deed(account.columns, step)}")
         below = [*step.details, *map(sum_text, step.sums), *_definitions(step.names)]
+        if values and _is_supplied(step) and not step.text.endswith(step.message):
+            below.insert(0, f"that is {step.message}")
         lines += [indent + each for each in below]
     point = account.point
     lines.append(f"  {point.text}")
@@ -57,7 +62,8 @@ def verb(columns: Sequence[Column], step: Step) -> str:
 
 
 def deed(columns: Sequence[Column], step: Step) -> str:
-    return f"{verb(columns, step)} {step.text}".strip()
+    said = f"{verb(columns, step)} {step.text}".strip()
+    return f"{said} on {step.channel}" if step.channel else said
 
 
 def _definitions(names: Sequence[tuple[str, str]]) -> Iterator[str]:
@@ -70,7 +76,8 @@ def sum_text(shown: Cancellation) -> str:
     names = f"{', '.join(gone[:-1])} and {gone[-1]} cancel" if gone[1:] else f"{gone[0]} cancels"
     if not shown.written:
         return f"= {addends}, in which {names}"
-    return f"{shown.written} = {addends} = {shown.result}, as {names}"
+    said = f"{shown.written} = {addends} = {shown.result}, as {names}"
+    return f"{said}, {shown.effect}" if shown.effect else said
 
 
 def _addend(summands: Sequence[Summand]) -> str:
@@ -93,6 +100,7 @@ def _step_to_json(columns: Sequence[Column], step: Step) -> dict[str, Any]:
         "by": None if step.column == NOBODY else columns[step.column].title,
         "peer": None if step.peer is None else columns[step.peer].title,
         "text": step.text,
+        "channel": step.channel,
         "message": step.message,
         "details": [*step.details, *map(sum_text, step.sums)],
         "where": dict(step.names),

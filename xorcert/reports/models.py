@@ -1,0 +1,127 @@
+"""The evidence for a model's query as people read it, and its attack as JSON."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from xorcert import programs
+from xorcert.checker.protocols import translations, unguarded
+from xorcert.invariants import Invariant
+from xorcert.limits import Budget
+from xorcert.messages import plural, printable
+from xorcert.reports.attacks.account import Account
+from xorcert.reports.attacks.runs import account_of_run
+from xorcert.reports.attacks.text import account_lines, steps_to_json
+from xorcert.reports.dialects import model_dialect, words_of
+from xorcert.reports.notation import Notation
+from xorcert.reports.safety import (
+    Description,
+    Entry,
+    Listing,
+    Vocabulary,
+    describe,
+    description_lines,
+    why_query_fails,
+)
+from xorcert.runs import Run
+from xorcert.terms import Term
+from xorcert.translation.translator import EVER, Translation
+from xorcert.verdicts import ModelCertificate
+
+_NAMES = (
+    "A name has as its arguments the sessions that made it, and perhaps what they had read.",
+    "own(...) is a value that the attacker makes up.",
+)
+
+
+def account_of(certificate: ModelCertificate) -> Account | None:
+    """Tell the attack, if the checked certificate has one."""
+    protocol, query, evidence, xor, *_ = certificate
+    if not isinstance(evidence, Run):
+        return None
+    return account_of_run(protocol, query, evidence, xor[0] if xor else "")
+
+
+def trace_to_json(certificate: ModelCertificate) -> list[dict[str, Any]]:
+    account = account_of(certificate)
+    return steps_to_json(account) if account else []
+
+
+def evidence_lines(certificate: ModelCertificate, explain: bool) -> list[str]:
+    """Show the attack. With `explain`, add the values that it sends, or show the proof."""
+    if account := account_of(certificate):
+        return account_lines(account, explain)
+    described = descriptions(certificate, Budget()) if explain else ()
+    return [line for each in described for line in description_lines(each)]
+
+
+def descriptions(certificate: ModelCertificate, budget: Budget) -> Iterator[Description]:
+    """Describe the evidence for each part of a query that is proved."""
+    for translation, evidence in translations(certificate, budget):
+        vocabulary = _vocabulary(certificate, translation)
+        if isinstance(evidence, Invariant):
+            yield _invariant(evidence, vocabulary)
+        else:
+            yield _countermodel(translation, evidence, vocabulary)
+
+
+def _invariant(invariant: Invariant, vocabulary: Vocabulary) -> Description:
+    """The second copy of the clauses, for a nested query, would only repeat the first."""
+    generators = [g for g in invariant.program.generators if not g.head.predicate.startswith(EVER)]
+    spaces = tuple(name for name in invariant.spaces if name in vocabulary.knows)
+    own = invariant.program._replace(generators=tuple(generators))
+    return describe(Invariant(spaces, own, invariant.query), vocabulary)._replace(legend=_NAMES)
+
+
+def _countermodel(
+    translation: Translation, model: programs.Model, vocabulary: Vocabulary
+) -> Description:
+    heading = (
+        f"A model with values of {plural(model.bits, 'bit')} holds all that the process and the "
+        "attacker can do."
+    )
+    why = why_query_fails(unguarded(translation), model, vocabulary)
+    return Description((Listing(heading, (Entry(why),)),), ())
+
+
+def _vocabulary(certificate: ModelCertificate, translation: Translation) -> Vocabulary:
+    protocol, query, _, xor, *_ = certificate
+    clauses = translation.program.clauses
+    lines = {clause.head.predicate: clause.line for clause in clauses}
+    found = (re.fullmatch("attacker([0-9]+)", name) for name in lines)
+    phases = {match[0]: f" in phase {match[1]}" for match in found if match}
+    knows = phases if len(phases) > 1 else dict.fromkeys(phases, "")
+
+    def say(literal: programs.Literal, notation: Notation) -> str:
+        name, args = literal.predicate.removeprefix(EVER), literal.args
+        kind, phase, rest = re.fullmatch("([a-z]*)([0-9]*)_?(.*)", name, re.S).groups()  # type: ignore[union-attr]
+        when = knows.get(f"attacker{phase}", "")
+        match kind:
+            case "attacker":
+                return f"the attacker knows {notation.term(args[0])}{when}"
+            case "mess" if len(args) == 2:
+                return f"{notation.term(args[1])} is sent on {notation.term(args[0])}{when}"
+            case "table":
+                return f"{notation.applied(rest, args)} is inserted{when}"
+            case "end":
+                return f"{notation.applied(rest, args[:-1])} happens"
+            case "begin" | "inj":
+                shown = args if kind == "begin" else args[:-1]
+                return f"{notation.applied(rest, shown)} has happened"
+            case "place":
+                return _place(lines.get(name, 0), phase, args, notation)
+            case "once" | "unmatched":  # without a condition, the list holds all the more
+                return ""
+        if name == programs.DIF:
+            return " <> ".join(map(notation.term, args))
+        return printable(programs.spelt(name, list(map(notation.term, args))))
+
+    taken = words_of((protocol, query), variables=False)
+    return Vocabulary(
+        model_dialect(protocol, xor[0] if xor else "", {}, taken), knows, say, "xyzuvw"
+    )
+
+
+def _place(line: int, number: str, args: tuple[Term, ...], notation: Notation) -> str:
+    where = f"line {line}" if line else f"point {number}"
+    return f"{where} is reached with {notation.terms(args)}" if args else f"{where} is reached"
