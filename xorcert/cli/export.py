@@ -67,12 +67,12 @@ def export(path: str, target: str | None, output: str | None, timeout: float | N
 def _translate(
     certificate: Certificate | ProgramCertificate | ModelCertificate, target: str, budget: Budget
 ) -> str:
-    if not isinstance(certificate, Certificate | ProgramCertificate):
-        return _translate_model(certificate, target, budget)
     if target == "html":
         from xorcert.export.page import to_html
 
         return to_html(certificate, budget)  # which checks it, to say what was proved
+    if not isinstance(certificate, Certificate | ProgramCertificate):
+        return _translate_model(certificate, target, budget)
     if isinstance(certificate, ProgramCertificate):
         check_program(certificate, budget)
     else:
@@ -93,7 +93,7 @@ def _translate(
 
 def _translate_model(certificate: ModelCertificate, target: str, budget: Budget) -> str:
     if target != "smtlib":
-        raise click.UsageError("the certificate of a model is exported only to smtlib")
+        raise click.UsageError("the certificate of a model is exported only to smtlib or html")
     from xorcert.export.smtlib.models import model_to_smtlib
     from xorcert.verifying import check_model
 

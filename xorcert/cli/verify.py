@@ -9,9 +9,11 @@ import click
 from xorcert.cli import console, options
 from xorcert.cli.outcomes import claim_lines, report_notes, require_no_notes
 from xorcert.errors import Place
+from xorcert.languages.proverif.reader import load_file, read_model
 from xorcert.limits import Budget
 from xorcert.messages import plural, printable
 from xorcert.processes import Model, Query, Unsupported
+from xorcert.reports.laws import AsWritten
 from xorcert.storage.files import place_of_file, write_text
 from xorcert.verdicts import FALSE, TRUE, UNDECIDED, ModelCertificate, QueryResult
 from xorcert.verifying import TIMEOUT, Verifier, check_model, chosen, number_in
@@ -32,6 +34,9 @@ _ENDINGS = {TRUE: ("is true.", "green"), FALSE: ("is false.", "red")}
 @options.reading
 @click.option("--explain", is_flag=True, help="Show attacks in full, and what proofs rest on.")
 @click.option("-o", "--output", metavar="DIR", help="Write certificates here: 1.json, 2.json, ...")
+@click.option(
+    "--html", "page", metavar="FILE", help="Write one page with all verdicts and attacks."
+)
 @options.strict
 @options.as_json
 @click.option(
@@ -48,6 +53,7 @@ def verify(
     reading: options.Reading,
     explain: bool,
     output: str | None,
+    page: str | None,
     strict: bool,
     as_json: bool,
     timeout: float,
@@ -61,18 +67,37 @@ def verify(
     Examples:
       xorcert verify model.pv
       xorcert verify --query 2 --explain model.pv
-      xorcert verify -o certificates model.pv
+      xorcert verify -o certificates --html report.html model.pv
     """
-    model = _read(path, reading, strict)
+    model, libraries = _read(path, reading, strict)
+    as_written = AsWritten(model.text, libraries)
     queries = chosen(model, numbers or None)
     if output is not None:
         _make_folder(output, [number for number, _ in queries], [path, *reading.libraries])
+    if page is not None:
+        _require_place(page, [path, *reading.libraries])
     report_notes(place_of_file(path), model.notes)
     if not as_json:
         console.say(*_opening_lines(model))
     verifier, budget = Verifier(model), Budget(timeout)
     results: list[QueryResult] = []
     number = 0
+
+    def finish() -> None:
+        numbered = _numbered(queries, results)
+        if as_json:
+            console.say_json(_to_json(model, numbered))
+        if page is not None:
+            from xorcert.export.page.models import Source, results_page
+
+            name, remarks = (
+                os.path.basename(str(place_of_file(path))),
+                [model.why_xor, *model.notes],
+            )
+            write_text(
+                page, [results_page(Source(name, model.text, remarks, as_written), numbered)]
+            )
+
     try:
         with console.progress(lambda: f"query {number} of {len(model.queries)}: {budget.activity}"):
             for number, query in queries:
@@ -81,22 +106,28 @@ def verify(
                 if output is not None:
                     _save(result.certificate, _file_in(output, number))
                 _show(result, explain, as_json)
+                if result.certificate and (page or not as_json):
+                    budget.activity = "trying the model as it is written"
+                    if (note := as_written.note(result.certificate, number)) and not as_json:
+                        console.say(f"  {note}")
     except KeyboardInterrupt:
-        if as_json:
-            console.say_json(_to_json(model, queries, results))
+        finish()
         raise
-    if as_json:
-        console.say_json(_to_json(model, queries, results))
+    finish()
     return console.OK if all(each.certificate for each in results) else console.UNDECIDED
 
 
-def _read(path: str, reading: options.Reading, strict: bool) -> Model:
-    from xorcert.languages.proverif.reader import load_model
+def _read(
+    path: str, reading: options.Reading, strict: bool
+) -> tuple[Model, list[tuple[str, Place]]]:
+    """Return the libraries too, since a pipe can be read only once."""
 
     options.require_distinct(None, [path, *reading.libraries])
-    model = load_model(path, *reading)
+    text, place = load_file(path)
+    libraries = [load_file(each, is_library=True) for each in reading.libraries]
+    model = read_model(text, place, libraries, reading.xor, reading.as_written)
     require_no_notes(place_of_file(path), model.notes, strict)
-    return model
+    return model, libraries
 
 
 def _opening_lines(model: Model) -> list[str]:
@@ -120,6 +151,16 @@ def _make_folder(folder: str, numbers: Sequence[int], inputs: Sequence[str]) -> 
         raise Place(folder).error("this is a file, but -o needs a folder") from None
     except OSError as error:
         raise Place(folder).error(f"cannot make it: {str(error.strerror).lower()}") from None
+
+
+def _require_place(page: str, inputs: Sequence[str]) -> None:
+    if page in ("", "-"):
+        raise click.UsageError("--html needs the name of a file")
+    options.require_distinct(page, inputs)
+    if os.path.isdir(page):
+        raise Place(page).error("this is a folder, but --html needs the name of a file")
+    if not os.path.isdir(os.path.dirname(page) or "."):
+        raise Place(page).error("cannot write: its folder does not exist")
 
 
 def _save(certificate: ModelCertificate | None, path: str) -> None:
@@ -174,20 +215,20 @@ def _result_to_json(result: QueryResult) -> dict[str, Any]:
     return value | {"trace": trace_to_json(result.certificate)}
 
 
-def _to_json(
-    model: Model, queries: Sequence[tuple[int, Query | Unsupported]], results: list[QueryResult]
-) -> dict[str, Any]:
-    entries = []
+def _numbered(
+    queries: Sequence[tuple[int, Query | Unsupported]], results: Sequence[QueryResult]
+) -> dict[int, QueryResult]:
+    """The queries that have no result were interrupted."""
+    numbered = {}
     for index, (number, query) in enumerate(queries):
         left = QueryResult(query.label, query.line, UNDECIDED, reason="interrupted")
-        result = results[index] if index < len(results) else left
-        entries.append({"number": number} | _result_to_json(result))
-    return {
-        "xor": list(model.xor),
-        "why_xor": model.why_xor,
-        "queries": entries,
-        "notes": list(model.notes),
-    }
+        numbered[number] = results[index] if index < len(results) else left
+    return numbered
+
+
+def _to_json(model: Model, results: dict[int, QueryResult]) -> dict[str, Any]:
+    entries = [{"number": number} | _result_to_json(each) for number, each in results.items()]
+    return {"xor": list(model.xor), "queries": entries, "notes": list(model.notes)}
 
 
 def recheck(
@@ -206,7 +247,7 @@ def recheck(
     tie = {}
     source = "Its process and query are as the certificate states; --problem compares a model."
     if path is not None:
-        model = _read(path, reading, strict)
+        model, _ = _read(path, reading, strict)
         number = number_in(model, certificate)
         query, notes, tie = model.queries[number - 1], model.notes, {"number": number}
         source = f"It is for query {number} of {place_of_file(path)}."
@@ -220,7 +261,8 @@ def recheck(
         console.say(_result_line(query.label, certificate.result))
         console.say(*_evidence_lines(certificate, explain))
         proof = f"Z3 proved {plural(report.obligations, 'obligation')} for:"
-        console.say(f"{console.coloured('Certified.', 'green')} {proof}")
-        console.say(*claim_lines(report.claims), source)
+        colour = "yellow" if certificate.vacuous else _ENDINGS[certificate.result][1]
+        console.say(f"{console.coloured('Certified.', colour)} {proof}")
+        console.say(*claim_lines(report.claims, colour=colour), source)
     report_notes(place_of_file(path or ""), notes)
     return console.OK
