@@ -13,7 +13,7 @@ from xorcert.languages.proverif.reader import load_file, read_model
 from xorcert.limits import Budget
 from xorcert.messages import plural, printable
 from xorcert.processes import Model, Query, Unsupported
-from xorcert.reports.laws import AsWritten
+from xorcert.reports.attacks.laws import AsWritten
 from xorcert.storage.files import place_of_file, write_text
 from xorcert.verdicts import FALSE, TRUE, UNDECIDED, ModelCertificate, QueryResult
 from xorcert.verifying import TIMEOUT, Verifier, check_model, chosen, number_in

@@ -14,7 +14,7 @@ from xorcert.languages.proverif.reader import read_model
 from xorcert.limits import Budget
 from xorcert.messages import plural
 from xorcert.reports.attacks.account import Account
-from xorcert.reports.laws import AsWritten
+from xorcert.reports.attacks.laws import AsWritten
 from xorcert.reports.models import account_of, descriptions
 from xorcert.verdicts import FALSE, TRUE, UNDECIDED, UNSUPPORTED, ModelCertificate, QueryResult
 from xorcert.verifying import check_model, number_in
