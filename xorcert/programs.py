@@ -1,6 +1,6 @@
 """Horn programs and their certificates as plain data. docs/programs.md gives the meaning."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from xorcert.invariants import Invariant
@@ -89,6 +89,17 @@ def literals_of(program: Program) -> Iterator[Literal]:
         yield clause.head
         yield from clause.body
     yield from program.query
+
+
+def unguarded(program: Program, assumed: Iterable[Signature] = ()) -> Program:
+    """Return the program as a countermodel sees it: `dif`, and all that is assumed, is true."""
+    granted = {(DIF, 2), *assumed}
+
+    def left(goals: Iterable[Literal]) -> tuple[Literal, ...]:
+        return tuple(goal for goal in goals if goal.signature not in granted)
+
+    clauses = tuple(clause._replace(body=left(clause.body)) for clause in program.clauses)
+    return program._replace(clauses=clauses, query=left(program.query))
 
 
 def equations_of(theory: Theory) -> tuple[Rule, ...]:

@@ -11,14 +11,11 @@ from xorcert.limits import Budget
 from xorcert.messages import quoted
 from xorcert.programs import (
     CLAIMS,
-    DIF,
     INCOMPLETE,
     Literal,
-    Model,
     Program,
     ProgramCertificate,
     Proof,
-    literals_of,
 )
 from xorcert.solving import Report
 from xorcert.substitutions import Substitution, applier
@@ -61,15 +58,13 @@ class Verdict(NamedTuple):
 def query_within(
     program: Program, budget: Budget, certify: bool = False, max_clauses: int = MAX_CLAUSES
 ) -> Verdict:
-    """A countermodel is always checked: nothing else shows that a query is not derivable."""
+    """That a query is not derivable is always checked: only the evidence shows it."""
     from xorcert.logic.turns import decide
 
     certificate = ProgramCertificate(require_program(program), decide(program, budget, max_clauses))
     if not isinstance(certificate.evidence, Proof) and _is_incomplete(program):
         raise Undecided("no proof exists without the formulas that were left out; see the notes")
-    if isinstance(certificate.evidence, Model) and DIF in dict(literals_of(program)):
-        raise Undecided("a countermodel says nothing of a program with dif")
-    is_checked = certify or isinstance(certificate.evidence, Model)
+    is_checked = certify or not isinstance(certificate.evidence, Proof)
     return Verdict(certificate, check_program(certificate, budget).claims if is_checked else {})
 
 

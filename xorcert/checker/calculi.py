@@ -3,15 +3,16 @@
 from collections.abc import Sequence
 from typing import Any
 
+from xorcert import programs as p
 from xorcert.checker import pairing, rules
 from xorcert.checker.obligations import Demand, Layout
 from xorcert.checker.rules import Branch, Rules, replay
 from xorcert.errors import InputError, Rejected
 from xorcert.limits import Budget
-from xorcert.problems import Problem
+from xorcert.problems import Problem, with_theory
 from xorcert.signatures import Signature, signature_of
 from xorcert.substitutions import Substitution, freezing
-from xorcert.terms import Term
+from xorcert.terms import ZERO, Term
 from xorcert.theories import FREE
 
 FREE_RULES: Rules = {**rules.RULES, **pairing.RULES}
@@ -45,6 +46,24 @@ def layout_for(problem: Problem, demand: Demand, budget: Budget | None = None) -
             raise Rejected(f"the theory is not admitted: {reason.cause}") from None
     signature = signature_of(problem)
     return _calculus(signature)[0](demand, signature)
+
+
+def layout_of(program: p.Program, demand: Demand, budget: Budget | None = None) -> Layout:
+    """Admit a program's theory and its use of `=` and `dif`, and return the theory's layout."""
+    literals = list(p.literals_of(program))
+    if any(literal.predicate == p.EQUALS for literal in literals):
+        defining = {clause[:2] for clause in program.clauses if clause.head.predicate == p.EQUALS}
+        if defining != {p.REFLEXIVITY[:2]}:
+            raise Rejected(
+                "a program that uses '=' must have the clause X = X for it, and no other"
+            )
+    if any(clause.head.predicate == p.DIF for clause in program.clauses):
+        raise Rejected("dif can have no clause")
+    if any(literal.predicate == p.DIF and len(literal.args) != 2 for literal in literals):
+        raise Rejected("dif takes two arguments")
+    terms = p.arguments_of(literals) if program.theory != FREE else ()
+    problem = with_theory(Problem((term, ZERO) for term in terms), program.theory)
+    return layout_for(problem, demand, budget)
 
 
 def branch_of(

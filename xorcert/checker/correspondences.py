@@ -9,8 +9,8 @@ must then show that no begin event has two owners.
 from collections.abc import Sequence
 
 from xorcert import invariants as i
+from xorcert.checker.calculi import layout_of
 from xorcert.checker.cases import Context
-from xorcert.checker.horn import _layout as layout_of
 from xorcert.checker.invariants import Induction
 from xorcert.checker.obligations import Demand
 from xorcert.errors import Rejected, Undecided
@@ -59,7 +59,7 @@ def _context(program: Program, claim: i.Claim, demand: Demand, budget: Budget) -
     for head, *_ in program.clauses:
         if head.signature in claim.assumed:
             raise Rejected(f"the assumed predicate of {head} may have no clause")
-    if any(literal.predicate == i.GOAL for literal in literals_of(program)):
+    if i.GOAL in dict(literals_of(program)) or i.GOAL in dict(claim.assumed):
         raise Rejected("the goal's predicate is reserved")
     return Context(layout_of(program, demand, budget).signature, demand, budget)
 

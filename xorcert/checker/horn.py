@@ -1,20 +1,19 @@
-"""Proofs and countermodels of Horn programs. docs/programs.md says why each is evidence."""
+"""The evidence for Horn programs. docs/programs.md says why each is evidence."""
 
 from collections.abc import Iterable, Sequence
 from itertools import chain, product
 from typing import NamedTuple
 
 from xorcert import programs as p
-from xorcert.checker.calculi import layout_for
-from xorcert.checker.obligations import Demand, Layout, Obligation
+from xorcert.checker.calculi import layout_of
+from xorcert.checker.obligations import Demand, Obligation
 from xorcert.checker.prover import ask, is_unsat, prove_demanded
 from xorcert.checker.rules import pick
 from xorcert.errors import Rejected, Undecided
+from xorcert.invariants import Claim, Invariant
 from xorcert.limits import Budget
-from xorcert.problems import Problem, with_theory
 from xorcert.substitutions import Substitution
-from xorcert.terms import ZERO, Atom, Term, atoms_in, is_ground, variables_in
-from xorcert.theories import FREE
+from xorcert.terms import Atom, Term, atoms_in, cancel, is_ground, variables_in, xor
 
 MAX_BITS = 64
 MAX_WIDTH = 2_048  # bits in all the arguments of one table
@@ -28,6 +27,9 @@ def prove_program(certificate: p.ProgramCertificate, budget: Budget) -> tuple[di
     program, evidence = certificate
     if isinstance(evidence, p.Proof):
         _, proved = prove_demanded(lambda demand: replay(program, evidence, demand, budget), budget)
+    elif isinstance(evidence, Invariant):
+        budget.activity = "checking the invariant"
+        _, proved = prove_demanded(lambda demand: safe(program, evidence, demand, budget), budget)
     else:
         budget.activity = "checking the countermodel"
         definitions, violations = model_queries(program, evidence, budget)
@@ -36,29 +38,25 @@ def prove_program(certificate: p.ProgramCertificate, budget: Budget) -> tuple[di
     return {p.CLAIMS[certificate.status]: "proved"}, proved
 
 
-def _layout(program: p.Program, demand: Demand, budget: Budget | None) -> Layout:
-    """Admit the program's theory and its use of `=`, and return the theory's layout."""
-    if any(literal.predicate == p.EQUALS for literal in p.literals_of(program)):
-        defining = {clause[:2] for clause in program.clauses if clause.head.predicate == p.EQUALS}
-        if defining != {p.REFLEXIVITY[:2]}:
-            raise Rejected(
-                "a program that uses '=' must have the clause X = X for it, and no other"
-            )
-    terms = p.arguments_of(p.literals_of(program)) if program.theory != FREE else ()
-    return layout_for(
-        with_theory(Problem((t, ZERO) for t in terms), program.theory), demand, budget
-    )
+def safe(program: p.Program, invariant: Invariant, demand: Demand, budget: Budget) -> None:
+    """Demand what shows, by an invariant, that the query is not derivable."""
+    from xorcert.checker import correspondences  # most programs have no invariant
+
+    correspondences.closed(program, Claim(), invariant, demand, budget)
+    correspondences.follows(program, Claim(), invariant, demand, budget)
 
 
 def replay(
     program: p.Program, proof: p.Proof, demand: Demand, budget: Budget | None = None
 ) -> None:
     """Test a proof's side conditions, and demand that each instance is what the proof says."""
-    layout = _layout(program, demand, budget)
+    layout = layout_of(program, demand, budget)
     facts: list[p.Literal] = []
 
     def match(literals: Sequence[p.Literal], cited: list[p.Literal], sigma: Substitution) -> None:
-        if [each.signature for each in literals] != [each.signature for each in cited]:
+        guards = [each for each in literals if each.predicate == p.DIF]
+        goals = [each for each in literals if each.predicate != p.DIF]
+        if [each.signature for each in goals] != [each.signature for each in cited]:
             raise Rejected("the facts do not have the clause's predicates, in its order")
         if set(p.variables_of(literals)) != sigma.keys():
             raise Rejected("the substitution must bind each of the variables, and no other")
@@ -66,8 +64,14 @@ def replay(
             raise Rejected("the substitution is not ground")
         instance = layout.under(sigma)
         instance.require_sorts("the substitution")
-        for s, t in zip(p.arguments_of(literals), p.arguments_of(cited), strict=True):
+        for s, t in zip(p.arguments_of(goals), p.arguments_of(cited), strict=True):
             demand(Obligation(label, instance.summands(s), layout.summands(t)))
+        for guard in guards:
+            # The atoms are in normal form, so a sum of distinct ones is not 0.
+            sides = list(map(instance, guard.args))
+            if not (difference := cancel(xor(*sides))):
+                raise Rejected(f"the sides of {guard} are equal")
+            demand(Obligation(f"{label}, a difference", sides, [difference]))
 
     try:
         for number, (fact, clause, sigma, premises) in enumerate(proof.steps, 1):
@@ -97,7 +101,8 @@ def model_queries(
     """
     if not 1 <= model.bits <= MAX_BITS:
         raise Rejected(f"a model's values have from 1 to {MAX_BITS} bits")
-    _layout(program, lambda _: None, budget)
+    layout_of(program, lambda _: None, budget)
+    program = p.unguarded(program)
     script = _Script(model, budget)
     violations = []
     for number, (head, body, *_) in enumerate(program.clauses, 1):

@@ -17,6 +17,7 @@ from xorcert.checker.cases import (
     NO_LARGER,
     SMALLER,
     UNRELATED,
+    Branch,
     Context,
     Image,
     Split,
@@ -190,9 +191,7 @@ class Induction:
             raise Rejected(f"{literal} is in a space, so it is inverted at a summand")
         return list(self._at(state, literal, self.context.normal[step.atom], cases))
 
-    def _whole(
-        self, state: State, literal: Literal, cases: Cases
-    ) -> Iterator[tuple[State, i.Steps]]:
+    def _whole(self, state: State, literal: Literal, cases: Cases) -> Iterator[Branch]:
         """The derivation ends in a use of a generator."""
         for number, _ in self.sources[literal.signature]:
             generator = self.generators[number - 1]
@@ -201,9 +200,7 @@ class Induction:
                 case = self._from(state, literal, generator, pairs, generator.body)
                 yield case, steps_for(cases, number, None)
 
-    def _at(
-        self, state: State, literal: Literal, a: Term, cases: Cases
-    ) -> Iterator[tuple[State, i.Steps]]:
+    def _at(self, state: State, literal: Literal, a: Term, cases: Cases) -> Iterator[Branch]:
         """The summand cancels within its sum, or else a use of a generator has brought it in."""
         signature, (u,) = self.context.signature, literal.args
         for other in partners(signature, u, a[0]):

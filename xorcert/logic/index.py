@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any, Generic, TypeVar
 
-from xorcert.logic.store import Store, Sum
+from xorcert.logic.store import VARIABLE, Store, Sum
 
 T = TypeVar("T")
 
@@ -30,7 +30,7 @@ class Paths(dict[int, list[Key]]):
                 path.append(ANY)
             elif len(term) != 1:
                 path.append(ANY if store.mask_of(term) else (term, 0))
-            elif (top := min(term)) in store.open:
+            elif (top := min(term)) in store.open or store.symbol[top] == VARIABLE:
                 path.append(ANY)
             else:
                 symbol = store.symbol[top]

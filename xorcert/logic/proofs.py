@@ -1,96 +1,161 @@
-"""From a solved goal to a proof.
+"""From instances of clauses to a proof, or to the hint for an attack.
 
-The search records only substitutions. They give a set of ground instances of the program's
-clauses, which forward chaining and elimination then put in order.
+Forward chaining and elimination put the instances in order, and keep those that the query needs.
 """
 
 from collections import defaultdict, deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import reduce
+from random import Random
 from typing import NamedTuple
 
-from xorcert.logic.clauses import Derived, twin
-from xorcert.logic.preparation import Prepared
+from xorcert.errors import Undecided
+from xorcert.invariants import Attack, Instance
+from xorcert.literals import DIF, Literal, variables_of
+from xorcert.logic.derivations import Choose, sources
+from xorcert.logic.saturation.clauses import Origin
+from xorcert.logic.saturation.engine import Saturation
 from xorcert.logic.spaces import Closure, move_of
 from xorcert.logic.span import Span
-from xorcert.logic.store import NOTHING, Bindings, Replacer, Store, Sum, Translation
-from xorcert.logic.unifier import Unifiers
-from xorcert.logic.variants import EQUALITY, SORTS, Variant, as_written, clauses_of
-from xorcert.programs import REFLEXIVITY, Literal, Program, Proof, ProofStep, variables_of
+from xorcert.logic.store import NOTHING, Replacer, Store, Sum, Symbol, Translation
+from xorcert.logic.variants import EQUALITY, Variant, as_written
+from xorcert.programs import REFLEXIVITY, Proof, ProofStep
 from xorcert.rewriting import applier_in
 from xorcert.signatures import Signature
-from xorcert.terms import Term
+from xorcert.substitutions import FROZEN, rewriter
+from xorcert.terms import Atom, Term
+from xorcert.theories import sorted_variable
 from xorcert.unify.bits import positions
 
+# Free variables get other values this many times, if those before did not satisfy a `dif`.
+MAX_CHOICES = 60
+Clauses = Sequence[tuple[Literal, ...]]  # each is `head, *body`, and the query comes last
 
-def proof_of(
-    program: Program, prepared: Prepared, unify: Unifiers, goal: Derived, facts: Sequence[Derived]
-) -> Proof | None:
-    """Return a proof of the query, given the ground facts that were used to simplify clauses."""
-    store = prepared.store
-    instances = _Instances(program, store)
-    sources = [*((seed, {}) for seed in prepared.seeds.values()), *_sources(store, [*facts, goal])]
-    found = [
-        instances.of(variant, values) for variant, values in sources if variant.clause != SORTS
-    ]
-    for atom in store.below(literal for each in found for literal in (each.head, *each.body)):
+
+def proof_of(clauses: Clauses, search: Saturation, origin: Origin) -> Proof | None:
+    """Return a proof of the query, if values can be found for the free variables."""
+    instances = _Instances(clauses, search.store)
+    for choose in _choices(clauses, search):
+        chaining = _Chaining(search, instances, ())
+        found = _ground(search, instances, origin, choose)
+        if last := chaining.run(found, [each for each in found if instances.is_query(each)][:1]):
+            return _proof(instances, _needed(chaining.steps, last))
+    return None
+
+
+def attack_of(clauses: Clauses, search: Saturation, origin: Origin) -> Attack | None:
+    """Return the instances that the query needs. Each free variable stays one, and is known."""
+    store, free = search.store, dict[int, Atom]()
+
+    def choose(x: int) -> Sum:
+        variable = sorted_variable(f"_{len(free) + 1}", store.sort(x))
+        constant = store.atom(store.number(Symbol(FROZEN + variable.name, 0)))
+        free[constant] = variable
+        return store.alone[constant]
+
+    instances = _Instances(clauses, store)
+    found = _ground(search, instances, origin, choose)
+    chaining = _Chaining(search, instances, free)
+    last = chaining.run(found, list(filter(instances.is_query, found)))
+    if not last:
+        return None
+    thawed = {FROZEN + x.name: x for x in free.values()}
+    thaw = rewriter(lambda atom: (thawed.get(atom.name, atom),))
+    answers, used = [], []
+    for instance, _ in _needed(chaining.steps, last):
+        if instance.clause >= 0:
+            sigma = {x: thaw(term) for x, term in instances.substitution(instance).items()}
+            if instances.is_query(instance):
+                answers.append(sigma)
+            else:
+                used.append(Instance(instance.clause + 1, sigma))
+    return Attack(tuple(answers), tuple(used))
+
+
+def _choices(clauses: Clauses, search: Saturation) -> Iterator[Choose]:
+    """Yield ways to fill in free variables: by a known constant or 0, and then at random."""
+    store, knowledge = search.store, search.knowledge
+    known = [store.alone[atom] for span in search.spans.values() for atom in sorted(span.atoms)]
+    known.sort(key=lambda term: store.rank(min(term)))
+    constants = [Symbol(name, 0) for name, _ in store.theory.symbols]
+    arities = {name: arity for name, arity, is_predicate in store.symbols if not is_predicate}
+    named = [store.alone[store.atom(store.number(c))] for c in constants if not arities.get(c.name)]
+
+    def first(pool: Sequence[Sum]) -> Choose:
+        return lambda x: next((t for t in pool if store.fits(t, store.sort(x))), NOTHING)
+
+    if len(search.spans) == 1 and known and not store.args[min(known[0])]:
+        yield first([*known, NOTHING, *named])
+    yield first([NOTHING, *known, *named])
+    if not store.theory.sorts and not any(g.predicate == DIF for each in clauses for g in each):
+        return
+    pool = [NOTHING, *known, *(row for span in search.spans.values() for row in span.rows())]
+    for generator in [each for space in search.spans for each in search.generators[space]]:
+        for value in pool[:3]:
+            values = dict.fromkeys(store.variables(generator.mask), value)
+            pool.append(Replacer(store, values).sum(store.args[generator.head][0]))
+    for (_, symbol), _ in knowledge.constructors.items():
+        pool += [store.apply(symbol, (t,) * store.symbols[symbol].arity) for t in pool[-4:]]
+    pool += [s ^ t for s, t in zip(pool, pool[1:], strict=False)]
+    # A variable that no goal restricts may be any term, even one that the program never names.
+    others = [store.alone[store.atom(store.number(Symbol(f"any_{n}", 0)))] for n in (1, 2, 3)]
+    chance = Random(0)
+
+    def at_random(values: Sequence[Sum]) -> Callable[[int], Sum]:
+        return lambda x: first(chance.sample(values, len(values)))(x)
+
+    for attempt in range(MAX_CHOICES):
+        yield at_random(pool if attempt % 3 else [*pool, *named, *others])
+
+
+def _ground(
+    search: Saturation, instances: "_Instances", origin: Origin, choose: Choose
+) -> list[Variant]:
+    """Return the instances behind a clause and the ground facts, and all that builds or splits."""
+    store, prepared = search.store, search.prepared
+    origins = [Origin(0, seed) for seed in prepared.seeds.values()]
+    origins += [*(fact.origin for fact in search.facts), origin]
+    found = [instances.at(each.clause, values) for each, values in sources(store, origins, choose)]
+    literals = [literal for each in found for literal in (each.head, *each.body)]
+    terms = dict.fromkeys(term for literal in literals for term in store.args[literal])
+    for atom in store.below(atom for term in terms for atom in term):
+        terms |= dict.fromkeys([store.alone[atom], *store.args[atom]])
         for space in prepared.spaces:
-            for variant, pattern in prepared.data.get((space, store.symbol[atom]), ()):
-                values = dict(zip(map(min, store.args[pattern]), store.args[atom], strict=True))
-                found.append(instances.of(variant, values))
-    chaining = _Chaining(prepared, unify, instances)
-    last = chaining.run(list(dict.fromkeys(found)))
-    return None if last is None else _written(instances, chaining.steps, last)
-
-
-def _grounding(store: Store, values: Bindings, mask: int) -> Replacer:
-    """Any value serves for a variable that was never bound, and 0 is in every space."""
-    return Replacer(store, {x: values.get(x, NOTHING) for x in store.variables(mask)})
-
-
-def _sources(store: Store, clauses: Sequence[Derived]) -> Iterator[tuple[Variant, Bindings]]:
-    """Yield the variants behind these clauses, each with the values of its variables."""
-    stack: list[tuple[Derived | Variant, Bindings]] = [(each, {}) for each in reversed(clauses)]
-    seen = set()
-    while stack:
-        clause, values = stack.pop()
-        if isinstance(clause, Variant):
-            yield clause, values
-            continue
-        own = tuple(values.get(x, NOTHING) for x in store.variables(clause.mask))
-        if (clause, own) in seen:
-            continue
-        seen.add((clause, own))
-        values = {x: values.get(min(y), NOTHING) for x, y in clause.renaming.items()}
-        for step in reversed(clause.steps):
-            ground = _grounding(store, values, store.mask_of(a for t in step.values() for a in t))
-            values = {**values, **{x: ground.sum(term) for x, term in step.items()}}
-        stack.append((clause.parent, values))
-        if partner := clause.partner:
-            variables = store.variables(partner.mask)
-            stack.append(
-                (partner, {x: values.get(min(twin(store, x)), NOTHING) for x in variables})
-            )
+            place = space, store.symbol[atom]
+            if place in prepared.constructors and search.knowledge.builds(space, atom):
+                ways = [prepared.constructors[place], *prepared.projections.get(place, {}).values()]
+                for variant, pattern in ways:
+                    values = dict(zip(map(min, store.args[pattern]), store.args[atom], strict=True))
+                    found.append(instances.of(variant, values))
+    for variant in prepared.inclusions:
+        found += [instances.of(variant, {min(store.args[variant.head][0]): t}) for t in terms]
+    return list(dict.fromkeys(found))
 
 
 class _Instances:
     """Makes ground instances of the clauses as they were written, in normal form."""
 
-    def __init__(self, program: Program, store: Store) -> None:
-        self.store = store
-        self.literals = clauses_of(program)
+    def __init__(self, literals: Clauses, store: Store) -> None:
+        self.store, self.literals = store, literals
         self.translation = Translation(store)
-        self.normalise = applier_in(Signature(program.theory, {}))
+        self.normalise = applier_in(Signature(store.theory, {}))
         self._clauses: dict[int, Variant] = {}
+        self._normals: dict[Sum, Sum] = {}
+
+    def is_query(self, instance: Variant) -> bool:
+        return instance.clause == len(self.literals) - 1
 
     def clause(self, number: int) -> Variant:
         if number not in self._clauses:
             self._clauses[number] = as_written(self.literals[number], number, self.store)
         return self._clauses[number]
 
-    def of(self, variant: Variant, values: Bindings) -> Variant:
-        ground = _grounding(self.store, values, variant.mask(self.store))
-        return self.at(variant.clause, [ground.sum(term) for term in variant.values])
+    def of(self, variant: Variant, values: dict[int, Sum]) -> Variant:
+        store = self.store
+        unbound = dict.fromkeys(store.variables(variant.mask(store)), NOTHING)
+        return self.at(
+            variant.clause, list(map(Replacer(store, unbound | values).sum, variant.values))
+        )
 
     def at(self, number: int, values: Sequence[Sum]) -> Variant:
         store = self.store
@@ -103,11 +168,21 @@ class _Instances:
         )
         return Variant(head, tuple(body), number, tuple(map(self._normal, found.values)))
 
+    def is_well_sorted(self, instance: Variant) -> bool:
+        sorts = (self.store.sort(min(x)) for x in self.clause(instance.clause).values)
+        return all(map(self.store.fits, instance.values, sorts))
+
+    def substitution(self, instance: Variant) -> dict[str, Term]:
+        names = variables_of(self.literals[instance.clause])
+        return dict(zip(names, map(self.plain, instance.values), strict=True))
+
     def plain(self, term: Sum) -> Term:
         return self.normalise(self.translation.plain(term))
 
     def _normal(self, term: Sum) -> Sum:
-        return self.translation.stored(self.plain(term))
+        if term not in self._normals:
+            self._normals[term] = self.translation.stored(self.plain(term))
+        return self._normals[term]
 
 
 class _Step(NamedTuple):
@@ -118,9 +193,10 @@ class _Step(NamedTuple):
 class _Chaining:
     """Takes each instance once its body is proved. Sums and moves are made as they are needed."""
 
-    def __init__(self, prepared: Prepared, unify: Unifiers, instances: _Instances) -> None:
-        self.prepared, self.unify, self.instances = prepared, unify, instances
-        self.store = store = prepared.store
+    def __init__(self, search: Saturation, instances: _Instances, free: Collection[int]) -> None:
+        self.prepared, self.unify, self.instances = search.prepared, search.unify, instances
+        self.store = store = search.store
+        self.assumptions = search.assumptions
         self.steps: list[_Step] = []
         self.where: dict[int, int] = {}  # the step of each fact
         self.spans: dict[int, Span] = defaultdict(lambda: Span(store))  # of spaces, and of moves
@@ -128,11 +204,15 @@ class _Chaining:
         self.moves: list[Variant] = []
         self.blocked: dict[object, list[Variant]] = defaultdict(list)
         self.queue: deque[Variant] = deque()
+        for space in sorted(search.spans):
+            for atom in free:  # as facts of no clause
+                fact = store.atom(space, (store.alone[atom],))
+                self._learn(fact, self._state(Variant(fact, (), -1, ())))
 
-    def run(self, instances: Sequence[Variant]) -> int | None:
-        """Return the step whose head is the goal."""
-        store = self.store
-        self.queue += instances
+    def run(self, instances: Sequence[Variant], queries: Sequence[Variant]) -> list[int]:
+        """Return the steps of these instances of the query, or none if one is not proved."""
+        store, reached = self.store, []
+        self.queue += filter(self.instances.is_well_sorted, instances)
         while self.queue:
             self.unify.budget.remaining()
             each = self.queue.popleft()
@@ -148,18 +228,25 @@ class _Chaining:
                 if self.spans[predicate].add(step, 1 << len(self.moves)) is not None:
                     self.moves.append(each)
                     self._wake(("moved", predicate))
-            elif self._obstacle(each.head):
-                number = self._state(each)
-                if each.head == self.prepared.goal:
-                    return number
-                self._learn(each.head, number)
-        return None
+            elif each in queries:
+                self.where.pop(each.head, None)
+                reached.append(self._state(each))
+                if len(reached) == len(queries):
+                    return reached
+            elif self._obstacle(each.head) and not self.instances.is_query(each):
+                self._learn(each.head, self._state(each))
+        return []
 
     def _obstacle(self, fact: int) -> object:
         """Return what has to happen before `fact` can be proved, or None if it can be."""
         store = self.store
         if fact in self.where or self._is_identity(fact):
             return None
+        if store.symbol[fact] in self.assumptions.symbols:
+            is_false = (
+                store.symbol[fact] == self.assumptions.dif and len(set(store.args[fact])) == 1
+            )
+            return ("fact", fact) if is_false else None
         if located := self.prepared.located.locate(fact):
             space, (term,) = store.symbol[located[0]], store.args[located[0]]
             if not self.facts[space]:
@@ -192,7 +279,8 @@ class _Chaining:
 
     def _state(self, instance: Variant) -> int:
         if instance.head not in self.where:
-            premises = tuple(map(self._prove, instance.body))
+            assumed, symbols = self.assumptions.symbols, self.store.symbol
+            premises = tuple(self._prove(g) for g in instance.body if symbols[g] not in assumed)
             self.where[instance.head] = len(self.steps)
             self.steps.append(_Step(instance, premises))
         return self.where[instance.head]
@@ -235,28 +323,33 @@ class _Chaining:
     def _add(self, closure: Closure, first: int, second: int) -> int:
         facts = self.steps[first].instance.head, self.steps[second].instance.head
         pairs = zip(closure.variant.body, facts, strict=True)
-        sigma = self.unify([frozenset(pair) for pair in pairs], closure.variant.mask(self.store))[0]
-        return self._state(self.instances.of(closure.variant, sigma))
+        sums = [frozenset(pair) for pair in pairs]
+        for sigma in self.unify(sums, closure.variant.mask(self.store)):
+            return self._state(self.instances.of(closure.variant, sigma))
+        raise Undecided("added terms of sorts that no clause adds")
 
 
-def _written(instances: _Instances, steps: Sequence[_Step], last: int) -> Proof:
-    """Keep the steps that the goal needs."""
+def _needed(steps: Sequence[_Step], last: Sequence[int]) -> list[_Step]:
+    """Keep the steps that these need, and count them from 1."""
     order: dict[int, int] = {}
-    stack = [last]
+    stack = list(reversed(last))
     while stack:  # depth first, so that a fact stands close to its use
         missing = [each for each in steps[stack[-1]].premises if each not in order]
         if missing:
             stack += reversed(missing)
         else:
             order.setdefault(stack.pop(), len(order) + 1)
+    return [
+        _Step(steps[n].instance, tuple(order[each] for each in steps[n].premises)) for n in order
+    ]
+
+
+def _proof(instances: _Instances, steps: Sequence[_Step]) -> Proof:
     written = []
-    for instance, premises in map(steps.__getitem__, order):
-        clause = instances.literals[instance.clause]
-        sigma = dict(zip(variables_of(clause), map(instances.plain, instance.values), strict=True))
-        args = tuple(map(instances.plain, instances.store.args[instance.head]))
-        cited = tuple(map(order.__getitem__, premises))
-        written.append(
-            ProofStep(Literal(clause[0].predicate, args), instance.clause + 1, sigma, cited)
-        )
+    for instance, premises in steps:
+        predicate = instances.literals[instance.clause][0].predicate
+        fact = Literal(predicate, tuple(map(instances.plain, instances.store.args[instance.head])))
+        sigma = instances.substitution(instance)
+        written.append(ProofStep(fact, instance.clause + 1, sigma, premises))
     *body, (_, _, answer, goals) = written
     return Proof(answer, tuple(body), goals)

@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
-from xorcert.logic.store import VARIABLE, Replacer, Store, Sum, Symbol
+from xorcert.logic.store import Replacer, Store, Sum, Symbol
 from xorcert.logic.variants import Variant
 
 MAX_CONTEXTS = 200  # instances of one clause
@@ -29,11 +29,6 @@ class Move(NamedTuple):
     step: Sum
 
 
-def variable_in(store: Store, term: Sum) -> int | None:
-    """Return the variable that `term` is, if it is one."""
-    return min(term) if len(term) == 1 and store.symbol[min(term)] == VARIABLE else None
-
-
 def closure_of(store: Store, variant: Variant) -> Closure | None:
     literals = variant.head, *variant.body
     if len(literals) != 3 or len({store.symbol[each] for each in literals}) != 1:
@@ -45,7 +40,7 @@ def closure_of(store: Store, variant: Variant) -> Closure | None:
     s, t, u = columns.pop(varied[0])
     context = [column[0] for column in columns if store.mask_of(column[0])]
     variables = [
-        variable_in(store, term) for term in (*context, *map(store.alone.__getitem__, t | u))
+        store.lone_variable(term) for term in (*context, *map(store.alone.__getitem__, t | u))
     ]
     is_closure = s == t ^ u and s and t and u and len(t | u) == 2
     if is_closure and None not in variables and len(set(variables)) == len(variables):
@@ -55,9 +50,11 @@ def closure_of(store: Store, variant: Variant) -> Closure | None:
 
 def move_of(store: Store, variant: Variant) -> Move | None:
     head = variant.head
-    for start in variant.body if len(store.args[head]) == 1 else ():
+    if len(store.args[head]) != 1:
+        return None
+    for start in variant.body:
         if store.symbol[start] == store.symbol[head]:
-            x = variable_in(store, store.args[start][0])
+            x = store.lone_variable(store.args[start][0])
             step = store.args[head][0] ^ store.args[start][0]
             others = [*step, *(each for each in variant.body if each != start)]
             if x is not None and not store.mask[x] & store.mask_of(others):
@@ -79,6 +76,10 @@ class Spaces:
                 self.closures.setdefault(store.symbol[variant.head], []).append(closure)
             else:
                 self.others.append(variant)
+
+    def unary(self) -> list[int]:
+        """List the closed predicates of one argument."""
+        return [each for each in self.closures if self.store.symbols[each].arity == 1]
 
     def locate(self, literal: int) -> tuple[int, Closure] | None:
         """Return a closed predicate's literal as one of a space, with the clause that closes it."""

@@ -10,6 +10,8 @@ class Span:
     def __init__(self, store: Store) -> None:
         self.store = store
         self.labels: dict[int, int] = {}  # by pivot
+        self.atoms: set[int] = set()  # the rows of one atom
+        self.changed: dict[int, None] = {}  # pivots of new rows, until the user clears them
         self._rests: dict[int, int] = {}  # the row without its pivot, as a vector, unless that is 0
         self._atoms: list[int] = []
         self._position: dict[int, int] = {}
@@ -50,13 +52,22 @@ class Span:
             for other in [other for other, row in self._rests.items() if row & bit]:
                 self._rests[other] ^= vector | bit
                 self.labels[other] ^= label
+                self.changed[other] = None
+                if not self._rests[other]:
+                    self.atoms.add(other)
         self.labels[pivot] = label
+        self.changed[pivot] = None
         if vector:
             self._rests[pivot] = vector
+        else:
+            self.atoms.add(pivot)
         return pivot
 
     def rows(self) -> list[Sum]:
-        return [self._sum(self._rests.get(pivot, 0)) | {pivot} for pivot in self.labels]
+        return list(map(self.row, self.labels))
+
+    def row(self, pivot: int) -> Sum:
+        return self._sum(self._rests.get(pivot, 0)) | {pivot}
 
     def _sum(self, vector: int) -> Sum:
         return frozenset(map(self._atoms.__getitem__, positions(vector)))

@@ -2,15 +2,18 @@
 
 A search builds millions of terms. Sets of numbers are quick to add, hash and compare, and are
 gone through in the same order in every run. A literal is an atom whose symbol is a predicate.
+Variables come in pairs: clauses use the first, and their copies, which are apart, its twin.
 """
 
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from xorcert.errors import Undecided
-from xorcert.programs import Literal
+from xorcert.literals import Literal
+from xorcert.signatures import Signature
+from xorcert.substitutions import FROZEN
 from xorcert.terms import Atom, Term, atoms_in, ordered
-from xorcert.theories import Theory
+from xorcert.theories import TOP, Theory, sorted_variable
 
 Sum = frozenset[int]
 Bindings = Mapping[int, Sum]
@@ -34,12 +37,17 @@ class Store:
 
     def __init__(self, theory: Theory) -> None:
         self.theory = theory
+        self.signature = Signature(theory)
         self.work = 0  # done on its terms; see `turns`
         self.symbols: list[Symbol] = []
         self._numbers: dict[Symbol, int] = {}
         self._atoms: dict[tuple[int, tuple[Sum, ...]], int] = {}
         self._variables: list[int] = []
+        self._pools: dict[str, int] = {}  # the mask of each sort's variables, without their twins
+        self._sorts: list[str] = []  # of each symbol
         self._summands = 0
+        self.variable_sort: dict[int, str] = {}
+        self.twin: dict[int, Sum] = {}
         self.symbol: list[int] = []
         self.args: list[tuple[Sum, ...]] = []
         self.mask: list[int] = []  # a bit for each variable in it
@@ -47,7 +55,7 @@ class Store:
         self.signs: list[int] = []  # a bit for each symbol in it, shared among some symbols
         self.lasting: list[int] = []  # those of them that no substitution can cancel
         self.alone: list[Sum] = []  # the sum of just this atom
-        self.open: set[int] = set()  # can become a sum: X, or h(X) for the homomorphism
+        self.open: set[int] = set()  # can become a sum: X if its sort allows, or h(X)
         self.commutative = {self.number(Symbol(name, 2)) for name in theory.commutative}
         h = theory.homomorphism
         self.linear = None if h is None else self.number(Symbol(h, 1))
@@ -56,39 +64,69 @@ class Store:
         if symbol not in self._numbers:
             self._numbers[symbol] = len(self.symbols)
             self.symbols.append(symbol)
+            self._sorts.append(self.signature.sort(Atom(symbol.name)))
         return self._numbers[symbol]
 
     def _add(self, symbol: int, args: tuple[Sum, ...], mask: int = 0) -> int:
         atom = len(self.symbol)
-        self._summands += sum(map(len, args))
         if atom + self._summands // SUMMANDS_PER_TERM >= MAX_ATOMS:
             raise Undecided(f"passed its limit of {MAX_ATOMS:,} terms")
         size, signs = 1, 0 if symbol == VARIABLE else 1 << symbol % SIGNS
         lasting = signs
+        masks, sizes, all_signs = self.mask, self.size, self.signs
         for argument in args:
-            self.work += 1 + len(argument) // 4
             for inner in argument:
-                mask |= self.mask[inner]
-                size += self.size[inner]
-                signs |= self.signs[inner]
-                lasting |= self.lasting[inner] if len(argument) == 1 else 0
+                mask |= masks[inner]
+                size += sizes[inner]
+                signs |= all_signs[inner]
+            if len(argument) == 1:
+                lasting |= self.lasting[inner]
+            else:
+                self._summands += len(argument)
+                self.work += len(argument) // 4
+        self.work += len(args)
         self.symbol.append(symbol)
         self.args.append(args)
-        self.mask.append(mask)
-        self.size.append(size)
-        self.signs.append(signs)
+        masks.append(mask)
+        sizes.append(size)
+        all_signs.append(signs)
         self.lasting.append(lasting)
         self.alone.append(frozenset((atom,)))
         return atom
 
-    def variable(self, index: int) -> int:
-        while len(self._variables) <= index:
-            self._variables.append(self._add(VARIABLE, (), 1 << len(self._variables)))
-            self.open.add(self._variables[-1])
-        return self._variables[index]
+    def fresh(self, taken: int, sort: str = TOP) -> int:
+        """Return the first variable of this sort that is outside the mask `taken`."""
+        if free := self._pools.get(sort, 0) & ~taken:
+            return self._variables[(free & -free).bit_length() - 1]
+        self._pools[sort] = self._pools.get(sort, 0) | 1 << len(self._variables)
+        for _ in range(2):
+            self._variables.append(x := self._add(VARIABLE, (), 1 << len(self._variables)))
+            self.variable_sort[x] = sort
+            if self.signature.holds_zero(sort):
+                self.open.add(x)
+        x, twin = self._variables[-2:]
+        self.twin[x] = self.alone[twin]
+        return x
 
     def variables(self, mask: int) -> list[int]:
-        return [x for i, x in enumerate(self._variables[: mask.bit_length()]) if mask >> i & 1]
+        found = []
+        while mask:
+            found.append(self._variables[(mask & -mask).bit_length() - 1])
+            mask &= mask - 1
+        return found
+
+    def sort(self, atom: int) -> str:
+        symbol = self.symbol[atom]
+        return self.variable_sort[atom] if symbol == VARIABLE else self._sorts[symbol]
+
+    def fits(self, term: Sum, sort: str) -> bool:
+        """Say whether a sum has this sort."""
+        if sort == TOP:
+            return True
+        if not term:
+            return self.signature.holds_zero(sort)
+        bound = sort if len(term) == 1 else self.signature.core[sort]
+        return bound is not None and self.signature.below[bound].issuperset(map(self.sort, term))
 
     def atom(self, symbol: int, args: tuple[Sum, ...] = ()) -> int:
         found = self._atoms.get((symbol, args))
@@ -104,6 +142,14 @@ class Store:
         if symbol == self.linear:
             return frozenset(self.atom(symbol, (self.alone[a],)) for a in args[0])
         return self.alone[self.atom(symbol, args)]
+
+    def lone_variable(self, term: Sum) -> int | None:
+        """Return the variable that `term` is, if it is one."""
+        if len(term) == 1:
+            (atom,) = term
+            if self.symbol[atom] == VARIABLE:
+                return atom
+        return None
 
     def mask_of(self, atoms: Iterable[int]) -> int:
         mask = 0
@@ -151,8 +197,11 @@ class Replacer(dict[int, Sum]):
             (atom,) = term
             return self[atom]
         masks, mask = self.store.mask, self.mask
-        for atom in [atom for atom in term if masks[atom] & mask]:
-            term = term ^ self.store.alone[atom] ^ self[atom]
+        changed = [atom for atom in term if masks[atom] & mask]
+        if changed:
+            term = term.difference(changed)
+            for atom in changed:
+                term ^= self[atom]
         return term
 
     def literal(self, literal: int) -> int:
@@ -163,22 +212,23 @@ class Replacer(dict[int, Sum]):
 class Translation:
     """Takes terms into a store and back. `names` has the number of each variable met.
 
-    New variables are outside the mask `taken`, and have even indices.
+    New variables are outside the mask `taken`, which grows. Those in `frozen` become constants.
     """
 
-    def __init__(self, store: Store, taken: int = 0) -> None:
-        self.store = store
+    def __init__(self, store: Store, taken: int = 0, frozen: int = 0) -> None:
+        self.store, self.taken, self.frozen = store, taken, frozen
         self.names: dict[str, int] = {}
-        self._first = (taken.bit_length() + 1) // 2
         self._stored: dict[Atom, Sum] = {}
         self._plain: dict[int, Atom] = {}
+        self._terms: dict[Sum, Term] = {}
         self._seen: set[int] = set()
 
     def stored(self, term: Term) -> Sum:
         store = self.store
         for atom in atoms_in([term], self._stored):
             if atom.is_variable:
-                x = self.names[atom.name] = store.variable(2 * (self._first + len(self.names)))
+                x = self.names[atom.name] = store.fresh(self.taken, store.signature.sort(atom))
+                self.taken |= store.mask[x]
                 self._stored[atom] = store.alone[x]
             else:
                 symbol = store.number(Symbol(atom.name, len(atom.args)))
@@ -186,6 +236,8 @@ class Translation:
         return self._total(term)
 
     def _total(self, term: Term) -> Sum:
+        if len(term) == 1:
+            return self._stored[term[0]]
         total: set[int] = set()
         for atom in term:
             total ^= self._stored[atom]
@@ -195,17 +247,31 @@ class Translation:
         symbol = self.store.number(Symbol(*literal.signature, is_predicate=True))
         return self.store.atom(symbol, tuple(map(self.stored, literal.args)))
 
-    def plain(self, term: Sum, frozen: int = 0) -> Term:
-        """Return a term in normal form. The variables in the mask `frozen` become constants."""
-        store = self.store
-        for atom in store.below(term, self._seen):
-            if store.symbol[atom] == VARIABLE:
-                self._plain[atom] = Atom(f"_ {atom}", (), not store.mask[atom] & frozen)
-                self._stored[self._plain[atom]] = store.alone[atom]
-            else:
-                name = store.symbols[store.symbol[atom]].name
-                self._plain[atom] = Atom(name, tuple(map(self._listed, store.args[atom])))
-        return self._listed(term)
+    def plain(self, term: Sum) -> Term:
+        """Return a term in normal form, but for the theory's rules."""
+        if (found := self._terms.get(term)) is None:
+            for atom in self.store.below(term, self._seen):
+                self._plain[atom] = self._atom(atom)
+            found = self._listed(term)
+        return found
 
-    def _listed(self, term: Iterable[int]) -> Term:
-        return Term(ordered(map(self._plain.__getitem__, term)))
+    def plain_literal(self, literal: int) -> Literal:
+        name = self.store.symbols[self.store.symbol[literal]].name
+        return Literal(name, tuple(map(self.plain, self.store.args[literal])))
+
+    def _atom(self, atom: int) -> Atom:
+        store = self.store
+        if store.symbol[atom] != VARIABLE:
+            name = store.symbols[store.symbol[atom]].name
+            return store.signature.oriented(Atom(name, tuple(map(self._listed, store.args[atom]))))
+        pair, is_twin = divmod(store.mask[atom].bit_length() - 1, 2)
+        x = sorted_variable(f"_{'Y' if is_twin else 'X'}{pair + 1}", store.sort(atom))
+        if store.mask[atom] & self.frozen:
+            x = Atom(FROZEN + x.name)
+        self._stored[x] = store.alone[atom]
+        return x
+
+    def _listed(self, term: Sum) -> Term:
+        if (found := self._terms.get(term)) is None:
+            found = self._terms[term] = Term(ordered(map(self._plain.__getitem__, term)))
+        return found

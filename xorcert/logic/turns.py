@@ -1,35 +1,45 @@
-"""The searches for a proof and for a countermodel, taking turns.
+"""The search for a proof or an invariant, and the finder of countermodels, taking turns.
 
 Turns are measured in work done and never by the clock, so each run finds the same evidence.
 The unit of work is a step on one term; a second holds about 300,000.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
-from functools import cached_property
 from heapq import heapify, heappop, heapreplace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from xorcert.errors import Undecided
+from xorcert.invariants import Attack, Claim, Invariant
 from xorcert.limits import Budget
-from xorcert.logic.evaluation import TooLarge
-from xorcert.logic.models import Conditions, guesses
-from xorcert.logic.preparation import Prepared
-from xorcert.logic.resolution import Resolution
+from xorcert.literals import Clause, Literal, Signature
+from xorcert.logic.saturation.clauses import Origin
+from xorcert.logic.saturation.engine import Saturation
+from xorcert.logic.searching import FAITHFUL, FORWARD, ON_DEMAND, Manner, Search
 from xorcert.logic.span import Span
 from xorcert.logic.store import Store, Translation
-from xorcert.logic.unifier import Unifiers
-from xorcert.logic.variants import Variant, unfolded
+from xorcert.logic.variants import needed_by
 from xorcert.messages import plural
-from xorcert.programs import Model, Program, Proof
+from xorcert.programs import Model, Program, Proof, unguarded
+from xorcert.theories import Theory
+
+if TYPE_CHECKING:
+    from xorcert.logic.models.conditions import Conditions
 
 HEAD_START = 50_000  # most proofs are found in less time than Z3 takes to load
+# A countermodel is smaller than an invariant, and needs no new format, so it gets this long still.
+GRACE = 40_000
+# Protocols seldom have a finite model, so there the finder starts late and gets a small share.
+LATE_START, LATE_COST = 3_000_000, 8
 MAX_WORK = 50_000_000  # of each search, and of all finders of models together
+MAX_CLAUSES = 1_000_000
 MAX_BITS = 6
 MAX_SPACES = 4
 
+Evidence = Proof | Attack | Invariant | Model
 # A method yields the work that it has just done, or its evidence.
-Steps = Iterator[Proof | Model | int]
+Steps = Iterator[Evidence | int]
+Derive = Callable[[Sequence[tuple[Literal, ...]], Saturation, Origin], Proof | Attack | None]
 
 
 class Turn(NamedTuple):
@@ -53,35 +63,126 @@ def _in_turn(turns: Sequence[Turn]) -> Steps:
             heapreplace(queue, (clock + outcome * turns[number].cost, number))
 
 
-def decide(program: Program, budget: Budget, max_clauses: int) -> Proof | Model:
+def decide(program: Program, budget: Budget, max_clauses: int) -> Proof | Model | Invariant:
     """Return the first evidence that is found, or raise `Undecided` with what was tried."""
-    attempt = _Attempt(program, budget, max_clauses)
+    needed = needed_by(program.query, program.clauses)
+    searches = Searches(program.clauses, program.theory, needed=needed, max_clauses=max_clauses)
+    attempt = _Attempt(searches, program.query, Claim(), budget)
+    finder = attempt.limited("the finder of models", attempt.find())
     turns = [
-        Turn(attempt.limited("the search", attempt.search(on_demand=False))),
-        Turn(attempt.limited("the search from the query", attempt.search(on_demand=True)), 5_000),
-        Turn(attempt.limited("the finder of models", attempt.find()), HEAD_START),
+        Turn(attempt.limited("the search", attempt.search(FORWARD, _proof))),
+        Turn(
+            attempt.limited("the search from the query", attempt.search(ON_DEMAND, _proof)), 5_000
+        ),
+        Turn(finder, HEAD_START),
+        Turn(attempt.limited("the plain search", attempt.search(FAITHFUL, _proof)), 20_000, 4),
     ]
-    try:
-        for number, outcome in enumerate(_in_turn(turns)):
-            if not isinstance(outcome, int):
+    evidence = next(attempt.outcomes(turns))
+    if isinstance(evidence, Attack):
+        raise TypeError("a program has proofs, not attacks")
+    return _sooner(finder) or evidence if isinstance(evidence, Invariant) else evidence
+
+
+def _sooner(finder: Steps) -> Model | None:
+    work = 0
+    with suppress(Undecided):
+        for outcome in finder:
+            if isinstance(outcome, Model):
                 return outcome
-            if not number % 64:
-                budget.remaining()
-                budget.activity = attempt.progress()
-    except Undecided as reason:
-        raise Undecided(f"{reason}: {attempt.summary()}") from None
-    raise Undecided(attempt.summary())
+            work += outcome if isinstance(outcome, int) else 0
+            if work > GRACE:
+                break
+    return None
+
+
+def _proof(clauses: Sequence[tuple[Literal, ...]], engine: Saturation, at: Origin) -> Proof | None:
+    from xorcert.logic.proofs import proof_of  # a safe program has no use for it
+
+    return proof_of(clauses, engine, at)
+
+
+def _attack(
+    clauses: Sequence[tuple[Literal, ...]], engine: Saturation, at: Origin
+) -> Attack | None:
+    from xorcert.logic.proofs import attack_of
+
+    return attack_of(clauses, engine, at)
+
+
+class Searches:
+    """The searches on some clauses. What they derive serves each query that is asked of them."""
+
+    def __init__(
+        self,
+        clauses: tuple[Clause, ...],
+        theory: Theory,
+        assumed: tuple[Signature, ...] = (),
+        axioms: tuple[Clause, ...] = (),
+        needed: Collection[Signature] | None = None,
+        max_clauses: int = MAX_CLAUSES,
+    ) -> None:
+        self.clauses, self.theory, self.max_clauses = clauses, theory, max_clauses
+        self.claim = Claim(assumed, axioms)
+        self.needed = {each.head.signature for each in clauses} if needed is None else needed
+        self.store = Store(theory)
+        self.begun: dict[Manner, Search] = {}
+
+    def search(self, manner: Manner, query: tuple[Literal, ...], budget: Budget) -> Search:
+        if manner not in self.begun:
+            self.begun[manner] = Search(
+                self.store,
+                self.clauses,
+                self.needed,
+                query,
+                self.claim,
+                manner,
+                budget,
+                self.max_clauses,
+            )
+        self.begun[manner].unify.budget = budget
+        return self.begun[manner]
+
+    def outcomes(
+        self, query: tuple[Literal, ...], claim: Claim, budget: Budget
+    ) -> Iterator[Attack | Invariant | Model]:
+        """Yield attacks for as long as more are wanted, or the evidence that there is none.
+
+        A countermodel shows only that the query is not derivable. At the end, raises `Undecided`.
+        """
+        attempt = _Attempt(self, query, claim, budget)
+        finder = Turn(
+            attempt.limited("the finder of models", attempt.find()), LATE_START, LATE_COST
+        )
+        if self.theory.homomorphism is not None:
+            finder = Turn(finder.steps, HEAD_START)
+        turns = [Turn(attempt.limited("the search", attempt.search(FAITHFUL, _attack))), finder]
+        for outcome in attempt.outcomes(turns):
+            if not isinstance(outcome, Proof):
+                yield outcome
 
 
 class _Attempt:
-    """What the methods share, and what has become of each."""
+    """The methods at work on one query, and what has become of each."""
 
-    def __init__(self, program: Program, budget: Budget, max_clauses: int) -> None:
-        self.program, self.budget, self.max_clauses = program, budget, max_clauses
-        self.store = Store(program.theory)
-        self.searches: list[Resolution] = []
+    def __init__(
+        self, searches: Searches, query: tuple[Literal, ...], claim: Claim, budget: Budget
+    ) -> None:
+        self.searches, self.query, self.claim, self.budget = searches, query, claim, budget
         self.ends: list[str] = []
-        self.begun = 0  # the most bits tried
+        self.bits = 0  # the most that were tried
+        self.is_derivable = False  # but for guards, so that no countermodel can exist
+
+    def outcomes(self, turns: Sequence[Turn]) -> Iterator[Evidence]:
+        try:
+            for number, outcome in enumerate(_in_turn(turns)):
+                if not isinstance(outcome, int):
+                    yield outcome
+                elif not number % 64:
+                    self.budget.remaining()
+                    self.budget.activity = self.progress()
+        except Undecided as reason:
+            raise Undecided(f"{reason}: {self.summary()}") from None
+        raise Undecided(self.summary())
 
     def limited(self, name: str, steps: Steps) -> Steps:
         """End a method at its limits. Only the deadline ends them all."""
@@ -98,42 +199,56 @@ class _Attempt:
         except RecursionError:
             self.ends.append(f"{name} met terms that are nested too deep")
         except MemoryError:
-            self.searches.clear()
+            self.searches.begun.clear()
             raise Undecided("out of memory") from None
 
-    @cached_property
-    def variants(self) -> list[Variant]:
-        return unfolded(self.program, Unifiers(self.store, self.budget))
+    def search(self, manner: Manner, derive: Derive) -> Steps:
+        first = self.searches.begun.get(FORWARD)
+        if derive is _proof and manner != FORWARD and not self._adds_to(first, manner):
+            return
+        search = self.searches.search(manner, self.query, self.budget)
+        question = search.ask(self.query, self.claim)
+        try:
+            if manner.on_demand and not search.engine.unused.root:  # it would repeat the first
+                return
+            clauses = [(head, *body) for head, body, *_ in (*search.clauses, question.clauses[0])]
+            for outcome in search.run(question):
+                if isinstance(outcome, int):
+                    yield outcome * self._cost(search)
+                    continue
+                self.is_derivable |= search.manner.guarded or not search.prepared.unseeded
+                if evidence := derive(clauses, search.engine, outcome):
+                    yield evidence
+            yield search.invariant(question)
+        finally:
+            question.close()
 
-    def search(self, on_demand: bool) -> Steps:
-        if on_demand and not self.searches:  # the clauses could not be unfolded
-            return
-        prepared = Prepared(self.store, self.variants, plain=on_demand)
-        unify = Unifiers(self.store, self.budget)
-        search = Resolution(self.program, prepared, unify, self.max_clauses, on_demand)
-        if on_demand and not search.unused.root:  # it would repeat the other search
-            return
-        self.searches.append(search)
-        while (proof := search.step()) is None:
-            if not search.has_input():
-                work, self.store.work = self.store.work, 0
-                # Both search spaces alike, so the second seldom finds what the first has missed.
-                is_second = on_demand and prepared.spaces
-                yield (work + 1) * ((30 if self.ends else 4) if is_second else 1)
-        yield proof
+    def _adds_to(self, first: Search | None, manner: Manner) -> bool:
+        """Say whether a second search could find what the first cannot."""
+        if first is None:  # the clauses could not be unfolded
+            return False
+        return manner.on_demand or (not first.prepared.is_faithful and first.store.linear is None)
+
+    def _cost(self, search: Search) -> int:
+        """Both search spaces alike, so the second seldom finds what the first has missed."""
+        if search.manner.on_demand and search.prepared.spaces:
+            return 30 if self.ends else 4
+        return 1
 
     def find(self) -> Steps:
+        from xorcert.logic.models.conditions import Conditions, guesses
+
+        searches = list(self.searches.begun.values())[:1]
         inhabited = {
-            self.store.symbols[space]
-            for search in self.searches[:1]
-            for space in search.spans
-            if space in search.prepared.seeds
-            or search.support[space].root
-            or search.heads[space].root
+            search.store.symbols[space]
+            for search in searches
+            for space in search.engine.spans
+            if space in search.prepared.seeds or search.engine.heads[space].root
         }
-        conditions = Conditions(self.program, inhabited)
+        program = Program(self.searches.clauses, self.query, self.searches.theory)
+        conditions = Conditions(unguarded(program, self.searches.claim.assumed), inhabited)
         space = conditions.space
-        own = None if space is None else self.store.number(conditions.store.symbols[space])
+        own = None if space is None else self.searches.store.number(conditions.store.symbols[space])
         cost = 2 if space is None else 500  # tables at random seldom keep a secret
         turns = [Turn(guesses(conditions, self.budget), 5_000 * cost, cost)]
         shapes = [
@@ -142,42 +257,48 @@ class _Attempt:
             for secret in ([0] if space is None else range(1, bits + 1))
         ]
         # The facts of another space, or a predicate's moves, may share a subspace just as well.
-        others = [each for search in self.searches[:1] for each in search.spans if each != own]
+        others = [each for search in searches for each in search.engine.spans if each != own]
         shapes += [(other, bits, 1) for other in others[:MAX_SPACES] for bits in (1, 2, 3)]
         for facts, bits, secret in shapes:
             cost = (4 if space is None else 6) ** (bits + max(secret, 1) - 2 + (facts != own))
             turns.append(Turn(self._ground(conditions, facts, bits, secret), 5_000 * cost, cost))
-        yield from _in_turn(turns)
+        for outcome in _in_turn(turns):
+            if self.is_derivable:
+                raise Undecided("cannot succeed, as a model takes each guard for true")
+            yield outcome
 
-    def _ground(self, conditions: Conditions, space: int | None, bits: int, secret: int) -> Steps:
-        from xorcert.logic.grounding import Grounding, Shape  # Z3 is slow to load
+    def _ground(self, conditions: "Conditions", space: int | None, bits: int, secret: int) -> Steps:
+        from xorcert.logic.models.evaluation import TooLarge
+        from xorcert.logic.models.grounding import Grounding, Shape  # Z3 is slow to load
 
-        self.begun = max(self.begun, bits)
+        self.bits = max(self.bits, bits)
         span = self._span(conditions.store, space)
         with suppress(TooLarge):
             yield from Grounding(conditions, Shape(bits, secret), span, self.budget).run()
 
     def _span(self, into: Store, space: int | None) -> Span:
         """Return what the search has found of a space, over the program's own ground terms."""
-        span, store = Span(into), self.store
-        if self.searches and space in self.searches[0].spans:
-            own = set(store.below(x for each in self.variants for x in (each.head, *each.body)))
-            plain, stored = Translation(store).plain, Translation(into).stored
-            for row in self.searches[0].spans[space].rows():
-                if row <= own:
-                    span.add(stored(plain(row)))
+        span, store = Span(into), self.searches.store
+        for search in list(self.searches.begun.values())[:1]:
+            if space in search.engine.spans:
+                variants = [case.variant for case in search.cases]
+                own = set(store.below(x for each in variants for x in (each.head, *each.body)))
+                own.update(store.below(map(Translation(store).literal, self.query)))
+                plain, stored = Translation(store).plain, Translation(into).stored
+                for row in search.engine.spans[space].rows():
+                    if row <= own:
+                        span.add(stored(plain(row)))
         return span
 
+    def _clauses(self) -> str:
+        return plural(sum(each.engine.pushed for each in self.searches.begun.values()), "clause")
+
     def progress(self) -> str:
-        clauses = plural(sum(len(search.seen) for search in self.searches), "clause")
-        return (
-            f"searching: {clauses}"
-            + f", and models of up to {plural(self.begun, 'bit')}" * bool(self.begun)
-        )
+        models = f", and models of up to {plural(self.bits, 'bit')}" if self.bits else ""
+        return f"searching: {self._clauses()}{models}"
 
     def summary(self) -> str:
-        clauses = plural(sum(len(search.seen) for search in self.searches), "clause")
         models = "no countermodel was looked for yet"
-        if self.begun:
-            models = f"no countermodel was found with up to {plural(self.begun, 'bit')}"
-        return "; ".join([f"no proof was found among {clauses}", models, *self.ends])
+        if self.bits:
+            models = f"no countermodel was found with up to {plural(self.bits, 'bit')}"
+        return "; ".join([f"no proof was found among {self._clauses()}", models, *self.ends])

@@ -5,7 +5,7 @@ from collections.abc import Container, Iterator, Mapping, Sequence
 from random import Random
 
 from xorcert.limits import Budget
-from xorcert.logic.evaluation import Evaluation, Function, Row, TooLarge
+from xorcert.logic.models.evaluation import Evaluation, Function, Row, TooLarge
 from xorcert.logic.spaces import closure_of
 from xorcert.logic.store import Store, Symbol
 from xorcert.logic.variants import GOAL, as_written, clauses_of

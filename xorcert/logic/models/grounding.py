@@ -16,9 +16,8 @@ import z3
 from xorcert.checker import prover  # noqa: F401  (it keeps Z3 from taking Ctrl-C for itself)
 from xorcert.errors import Undecided
 from xorcert.limits import Budget
-from xorcert.logic.evaluation import Evaluation, Function, Instance, Row
-from xorcert.logic.models import Conditions
-from xorcert.logic.spaces import variable_in
+from xorcert.logic.models.conditions import Conditions
+from xorcert.logic.models.evaluation import Evaluation, Function, Instance, Row
 from xorcert.logic.span import Span
 from xorcert.logic.store import NOTHING, Replacer, Sum, Symbol
 from xorcert.logic.variants import Variant
@@ -164,7 +163,7 @@ class Grounding:
         for pattern, term in pairs:  # grows as it goes
             ground = {atom for atom in pattern if not store.mask[atom]}
             pattern, term = pattern - ground, term ^ ground
-            if (x := variable_in(store, pattern)) is not None:
+            if (x := store.lone_variable(pattern)) is not None:
                 if evaluation.value(term) == values[x]:
                     terms.setdefault(x, term)
             elif (

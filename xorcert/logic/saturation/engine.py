@@ -1,0 +1,439 @@
+"""Resolution with selection and subsumption, modulo XOR, the smallest clause first.
+
+A solved clause is a generator. An unsolved one is a lemma, whose selected goal is inverted: each
+generator gives a case. A space's closure clause is never used. Instead one summand of att(a + rest)
+is cancelled: against another, or against b in a generator's head att(b + more), which leaves
+att(rest + more). So the search leaves a proof by induction behind it, in the logs of its cases.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict, deque
+from collections.abc import Callable, Sequence
+from heapq import heappop, heappush
+
+from xorcert.errors import Undecided
+from xorcert.logic.index import Index, Paths
+from xorcert.logic.matching import Redexes
+from xorcert.logic.preparation import Prepared
+from xorcert.logic.saturation import subsumption
+from xorcert.logic.saturation.cases import after, consistent
+from xorcert.logic.saturation.clauses import (
+    NO_LARGER,
+    SMALLER,
+    UNRELATED,
+    Derived,
+    Finish,
+    Goals,
+    Inversion,
+    Origin,
+    Scope,
+    State,
+    Uses,
+    is_wanted,
+    may_cite,
+)
+from xorcert.logic.saturation.knowledge import Assumptions, Knowledge
+from xorcert.logic.saturation.selection import Selected, Selector
+from xorcert.logic.saturation.simplification import Simplified, Simplifier
+from xorcert.logic.saturation.subsumption import Subject
+from xorcert.logic.store import VARIABLE, Bindings, Replacer
+from xorcert.logic.unifier import Leaf, Log, compose, partners
+from xorcert.logic.variants import Case, Variant
+
+OLDEST_EVERY = 6  # so that small clauses without end do not starve a large one
+CLAUSE_WORK = 12
+WHOLE = -1  # in place of a space: literals that are resolved as they are
+TOP_LEVEL = Scope(None, ())
+
+
+class Saturation:
+    """One search. `on_demand` takes a clause only for a goal that needs it, as tabling does.
+
+    `gap` says why the logs are no proof of an invariant, if they are not. `takers` get the clauses
+    whose heads are a query's: each says whether it has dealt with the clause, given that it is
+    solved or not.
+    """
+
+    def __init__(
+        self,
+        prepared: Prepared,
+        redexes: Redexes,
+        assumptions: Assumptions,
+        max_clauses: int,
+        on_demand: bool = False,
+    ) -> None:
+        self.prepared, self.redexes, self.assumptions = prepared, redexes, assumptions
+        self.max_clauses, self.on_demand = max_clauses, on_demand
+        self.store, self.unify = prepared.store, redexes.matcher.unify
+        self.knowledge = Knowledge(prepared, redexes.matcher)
+        self.spans = self.knowledge.spans
+        self.simplify = Simplifier(self.knowledge, assumptions)
+        self.select = Selector(prepared, self.knowledge, self.sources, on_demand)
+        paths = Paths(self.store)
+        self.kept: Index[Derived] = Index(paths)
+        self.unused: Index[Variant] = Index(paths)
+        # By space: the summands of generators' heads, and those that lemmas wait for.
+        self.heads: dict[int, Index[tuple[Derived, int]]] = defaultdict(lambda: Index(paths))
+        self.waiting: dict[int, Index[Inversion]] = defaultdict(lambda: Index(paths))
+        self.generators: dict[int, list[Derived]] = defaultdict(list)  # by predicate
+        self.linear: dict[int, list[Inversion]] = defaultdict(list)
+        self.facts: list[Derived] = []
+        self.takers: dict[int, Callable[[Derived, bool], bool]] = {}
+        self.smallest: list[tuple[bool, int, int, Derived]] = []
+        self.oldest: deque[Derived] = deque()
+        self.pushed = self.taken = 0
+        self.is_started = False
+        self.gap = ""
+        if on_demand or not prepared.is_faithful:
+            self.gap = "it has changed the clauses"
+        elif self.store.linear is not None:
+            self.gap = "an invariant does not cover a homomorphism"
+
+    def load(self, cases: Sequence[Case], scope: Scope = TOP_LEVEL) -> None:
+        """Take in clauses of the program, or of a query. They come before all that is derived."""
+        store, prepared = self.store, self.prepared
+        self.is_started = False
+        special = {variant: place for place, (variant, _) in prepared.constructors.items()}
+        states = []
+        for variant, log, taken in cases:
+            goals = dict.fromkeys(variant.body, UNRELATED)
+            origin = Origin(variant.mask(store), variant)
+            state = State(variant.head, goals, taken, log, origin, scope)
+            if variant in special:
+                self.knowledge.constructors[special[variant]] = clause = self._as_it_is(state)
+                self.add_generator(clause)
+            elif variant in prepared.inclusions:
+                clause = self._as_it_is(state)
+                self.knowledge.inclusions[store.symbol[clause.head]].append(clause)
+            elif self._is_for_later(variant):
+                self.unused.add(variant.head, variant)
+            else:
+                states.append(state)
+        for clauses in self.knowledge.inclusions.values():
+            for clause in clauses:
+                if clause.inversion is None:
+                    self._add_lemma(clause, Selected(clause.known[0], None))
+        for state in states:
+            self._advance(state)
+        self.is_started = True
+
+    def _is_for_later(self, variant: Variant) -> bool:
+        symbol = self.store.symbol[variant.head]
+        is_plain = symbol not in self.spans and symbol not in self.takers
+        return self.on_demand and is_plain and bool(variant.body)
+
+    def _as_it_is(self, state: State) -> Derived:
+        clause = Derived(self.store, state.head, known=tuple(state.goals))
+        clause.origin, clause.scope = state.origin, state.scope
+        state.log.append(Finish(state.head, tuple(state.goals), [(clause, {})]))
+        return clause
+
+    def has_input(self) -> bool:
+        """Say whether any of the program's own clauses, which come first, is still to come."""
+        return bool(self.smallest) and not self.smallest[0][0]
+
+    def step(self) -> bool:
+        """Take up one clause, and say whether there was any. Raises `Undecided` at a limit."""
+        self.unify.budget.remaining()
+        is_input, clause = self.has_input(), self._next()
+        if clause is not None and self._is_fact(clause):
+            self._add_fact(clause)
+        elif self._publish():
+            if clause is not None:  # it may be stale now, and keeps its place
+                self._queue(clause, is_input)
+        elif clause is None:
+            return False
+        elif not self._is_subsumed(clause) and not self._is_thinned(clause, is_input):
+            self._keep(clause)
+        return True
+
+    def _next(self) -> Derived | None:
+        self.taken += 1
+        while self.smallest:
+            by_age = self.taken % OLDEST_EVERY == 0 and self.oldest and not self.has_input()
+            clause = self.oldest.popleft() if by_age else heappop(self.smallest)[-1]
+            if not clause.is_done and is_wanted(clause.scope):
+                clause.is_done = True
+                return clause
+        return None
+
+    def _queue(self, clause: Derived, is_input: bool) -> None:
+        self.pushed += 1
+        if self.pushed > self.max_clauses:
+            raise Undecided(f"passed its limit of {self.max_clauses:,} clauses")
+        clause.is_done = False
+        size = sum(map(self.store.size.__getitem__, (clause.head, *clause.body, *clause.assumed)))
+        heappush(self.smallest, (not is_input, size, self.pushed, clause))
+        self.oldest.append(clause)
+
+    def _advance(self, arisen: State, may_open: bool = True) -> None:
+        """Bring a case to its simplest clauses. Its tuples are inverted in passing."""
+        self.store.work += CLAUSE_WORK
+        for state in consistent(arisen, self.assumptions, self.redexes):
+            if may_open and (literal := self._tuple_among(state.goals)) is not None:
+                inversion = Inversion(state, literal, min(self.store.args[literal][0]), True)
+                state.log.append(inversion)
+                self._wait(inversion)
+            else:
+                simplified = self.simplify(state.head, state.goals)
+                uses = self._push(simplified, state.origin, state.scope, not self.is_started)
+                state.log.append(Finish(state.head, tuple(state.goals), uses))
+
+    def _tuple_among(self, goals: Goals) -> int | None:
+        store, knowledge = self.store, self.knowledge
+        for literal in goals:
+            space, args = store.symbol[literal], store.args[literal]
+            if space in self.spans and len(args[0]) == 1:
+                (atom,) = args[0]
+                if (space, store.symbol[atom]) in knowledge.data and knowledge.builds(space, atom):
+                    return literal
+        return None
+
+    def _push(
+        self,
+        simplified: Simplified,
+        parent: Origin,
+        scope: Scope,
+        is_input: bool,
+        helpers: Uses = (),
+    ) -> Uses:
+        """Queue the clauses, and return how they give back what they were made from."""
+        back: Bindings = {}
+        for shift in reversed(simplified.shifts):
+            back = compose(self.store, dict(shift), dict(back))
+        for clause in simplified.clauses:
+            clause.origin = Origin(clause.mask, parent, simplified.shifts, None, helpers)
+            clause.scope = scope
+            self._queue(clause, is_input)
+        return [*helpers, *((clause, back) for clause in simplified.clauses)]
+
+    def _is_fact(self, clause: Derived) -> bool:
+        return self.store.symbol[clause.head] in self.spans and not clause.mask and not clause.goals
+
+    def _add_fact(self, fact: Derived) -> None:
+        space, (term,) = self.store.symbol[fact.head], self.store.args[fact.head]
+        self.store.work += len(term)
+        fact.uses = ()
+        if self.spans[space].add(term) is not None:
+            self.facts.append(fact)
+
+    def _publish(self) -> bool:
+        """Make generators of the spans' new rows, and say whether there were any."""
+        store, rows, new = self.store, self.knowledge.rows, []
+        for space, span in self.spans.items():
+            for pivot in span.changed:
+                if old := rows.get((space, pivot)):
+                    old.is_gone, old.uses = True, ()
+                row = rows[space, pivot] = Derived(store, store.atom(space, (span.row(pivot),)))
+                row.scope = TOP_LEVEL
+                new.append(row)
+            span.changed.clear()
+        for row in new:
+            self.add_generator(row)
+        return bool(new)
+
+    def _is_subsumed(self, clause: Derived) -> bool:
+        store, lemma = self.store, clause.scope.lemma
+        absent = ~clause.signs
+        candidates = self.kept.find(clause.head, only_general=True)
+        store.work += CLAUSE_WORK + len(candidates) // 25
+        candidates = [c for c in candidates if not c.lasting & absent and not c.is_gone]
+        if not candidates:
+            return False
+        subject = Subject(clause, self.knowledge, self.assumptions)
+        for general in sorted(candidates, key=lambda each: each.inversion is not None):
+            if general.inversion and not self._may_subsume(general, clause):
+                continue
+            for sigma in subject.matchers(general):
+                if general.inversion and lemma and not self.gap:
+                    main = general.apart(store).literal(general.inversion.literal)
+                    mark = clause.marks.get(Replacer(store, sigma).literal(main), UNRELATED)
+                    if not may_cite(lemma, general, mark):
+                        break
+                    general.cited_by.append((lemma, mark))
+                clause.uses = [(general, general.values(store, sigma))]
+                return True
+        return False
+
+    def _may_subsume(self, lemma: Derived, clause: Derived) -> bool:
+        """A lemma that has more goals, or that is the clause's source, would hide its progress."""
+        if lemma.inversion is None or lemma.inversion.shortcut is not None:
+            return False
+        owner = clause.scope.lemma
+        if owner and owner.inversion and owner.inversion.atom is None:
+            return False
+        return len(lemma.body) <= len(clause.body)
+
+    def _is_thinned(self, clause: Derived, is_input: bool) -> bool:
+        """Drop what the generators give anyway, or what a second copy of a goal says again."""
+        store, knowledge = self.store, self.knowledge
+        goals = {literal: clause.marks.get(literal, UNRELATED) for literal in clause.goals}
+        if self.spans:
+            subject = Subject(clause, knowledge, self.assumptions)
+            simplified = self.simplify(clause.head, goals, subject.thin)
+            forms = [(each.head, each.body) for each in simplified.clauses]
+            if forms != [(clause.head, clause.body)]:
+                origin, scope = clause.origin, clause.scope
+                clause.uses = self._push(simplified, origin, scope, is_input, subject.helpers)
+                return True
+        if len(clause.assumed) > 1 and (
+            values := subsumption.condensed(clause, knowledge, self.assumptions)
+        ):
+            fewer = set(map(Replacer(store, values).literal, goals))
+            simplified = self.simplify(clause.head, {g: goals[g] for g in goals if g in fewer})
+            origin = Origin(clause.mask, clause.origin, (values,))
+            clause.uses = self._push(simplified, origin, clause.scope, is_input)
+            return True
+        return False
+
+    def _keep(self, clause: Derived) -> None:
+        taker = self.takers.get(self.store.symbol[clause.head])
+        selected = self.select(clause, taker is not None)
+        if taker and taker(clause, selected is None):
+            return
+        if selected is None:
+            self.add_generator(clause)
+            return
+        if selected.literal in clause.body:  # else it subsumes its own cases
+            subsumption.prepare(clause, self.knowledge, self.assumptions)
+            self.kept.add(clause.head, clause)
+        if clause.scope.lemma:
+            mark = clause.marks.get(selected.literal, UNRELATED)
+            clause.cited_by.append((clause.scope.lemma, mark))
+        self._add_lemma(clause, selected)
+
+    def _add_lemma(self, clause: Derived, selected: Selected) -> None:
+        literal, atom, is_exhaustive = selected
+        if not is_exhaustive:
+            self.gap = (
+                self.gap
+                or f"it cannot invert a goal of {self.store.symbols[self.store.symbol[literal]].name}"
+            )
+        goals = dict.fromkeys(clause.goals, UNRELATED) | {literal: NO_LARGER}
+        # Another lemma may come to cite this one, so it outlasts the generators that it came from.
+        query = clause.scope.sources[:1] if self.store.symbol[clause.head] in self.takers else ()
+        state = State(clause.head, goals, clause.mask, [], clause.origin, Scope(clause, query))
+        clause.inversion = Inversion(state, literal, atom, False)
+        self._wait(clause.inversion)
+        if not is_exhaustive:
+            self._equate(clause.inversion, self.store.args[literal][0], [])
+
+    def sources(self, space: int, atom: int) -> list[tuple[Derived, int]]:
+        """List the generators that may give an atom, each with the summand that would be it."""
+        return [each for each in self.heads[space].find(atom) if not each[0].is_gone]
+
+    def _wait(self, inversion: Inversion) -> None:
+        store, literal, atom = self.store, inversion.literal, inversion.atom
+        space = store.symbol[literal]
+        if atom is None:
+            self.linear[space].append(inversion)
+            for generator in list(self.generators[space]):
+                self._resolve(inversion, generator, generator.head)
+            return
+        index = space if space in self.spans else WHOLE
+        self.waiting[index].add(atom, inversion)
+        for generator, summand in self.sources(index, atom):
+            self._resolve(inversion, generator, summand)
+        if index == WHOLE:
+            self._demand(literal)
+            return
+        for other in partners(store, atom, store.args[literal][0] - store.open):
+            inversion.cases[None, other] = log = []
+            self._equate(inversion, frozenset((atom, other)), log)
+
+    def _equate(self, inversion: Inversion, equation: frozenset[int], log: Log) -> None:
+        state = inversion.state
+        for leaf in self.unify.logged([equation], state.taken, log):
+            self._advance(after(self.store, state, leaf), not inversion.is_nested)
+
+    def _demand(self, literal: int) -> None:
+        """Take up the instances of the program's clauses that could prove `literal`."""
+        store = self.store
+        for variant in self.unused.find(literal):
+            copy = Derived(store, literal)
+            goal, mask = copy.apart(store)[literal], variant.mask(store)
+            goals = dict.fromkeys(variant.body, UNRELATED)
+            state = State(variant.head, goals, mask, [], Origin(mask, variant), TOP_LEVEL)
+            for leaf in self.unify.logged([goal ^ {variant.head}], mask | copy.mask << 1, []):
+                case = after(store, state, leaf, copy)
+                self._advance(case._replace(origin=case.origin._replace(partner=None)))
+
+    def add_generator(self, generator: Derived) -> None:
+        store, knowledge = self.store, self.knowledge
+        space = store.symbol[generator.head]
+        subsumption.prepare(generator, knowledge, self.assumptions)
+        self._retire(generator)
+        self.kept.add(generator.head, generator)
+        self.generators[space].append(generator)
+        summands, index = [generator.head], WHOLE
+        if space in self.spans:
+            summands, index = sorted(store.args[generator.head][0]), space
+            if not store.open.isdisjoint(summands):
+                self.gap = self.gap or f"{store.symbols[space].name} gains a variable as a summand"
+            place = space, store.symbol[summands[0]]
+            is_plain = len(summands) == 1 and not generator.body and place[1] != VARIABLE
+            if is_plain and generator.goals + (generator.mask,) != (0,):
+                if knowledge.constructors.get(place) is not generator:
+                    knowledge.givers[place].append(generator)
+        # Cases that arise here may begin to wait, and will find the generator for themselves.
+        due = [(each, atom) for atom in summands for each in self.waiting[index].find(atom)]
+        due += [(each, generator.head) for each in self.linear[space]]
+        for atom in summands:
+            self.heads[index].add(atom, (generator, atom))
+        for inversion, atom in due:
+            self._resolve(inversion, generator, atom)
+
+    def _retire(self, generator: Derived) -> None:
+        """Replace the generators that a new one subsumes."""
+        store, knowledge = self.store, self.knowledge
+        for old in self.kept.find(generator.head):
+            if old.inversion or old.is_gone or generator.lasting & ~old.signs:
+                continue
+            if old in knowledge.constructors.values() or not hasattr(old, "origin"):
+                continue
+            for sigma in Subject(old, knowledge, self.assumptions).matchers(generator):
+                old.is_gone, old.uses = True, [(generator, generator.values(store, sigma))]
+                break
+
+    def _resolve(self, inversion: Inversion, generator: Derived, summand: int) -> None:
+        """Take the case in which the inverted summand is this one of the generator's head."""
+        store, state, literal = self.store, inversion.state, inversion.literal
+        if generator.is_gone or inversion.shortcut is not None or not is_wanted(state.scope):
+            return
+        apart, space = generator.apart(store), store.symbol[literal]
+        taken, log = state.taken | generator.mask << 1, list[object]()
+        parts = list(map(apart.literal, generator.goals))
+        if inversion.atom is None:
+            value = apart.sum(store.args[generator.head][0])
+            leaves = [Leaf({min(store.args[literal][0]): value}, log, taken)]
+        else:
+            leaves = self.unify.logged([apart[summand] ^ {inversion.atom}], taken, log)
+            if leaves and space in self.spans:
+                rest = store.args[literal][0] ^ apart.sum(store.args[generator.head][0])
+                if rest != apart[summand] ^ {inversion.atom}:
+                    parts.append(store.atom(space, (rest,)))
+        inversion.cases[generator, summand] = log
+        if not leaves:
+            return
+        goals = dict.fromkeys(parts, SMALLER if state.goals[literal] else UNRELATED)
+        for other, mark in state.goals.items():
+            if other != literal and (mark or other not in goals):
+                goals[other] = max(mark, goals.get(other, mark))
+        scope = Scope(state.scope.lemma, (*state.scope.sources, generator))
+        if not parts and space not in self.spans and self._is_apart(state, literal):
+            # One fact is enough for a goal that shares no variable.
+            inversion.shortcut, scope = [], state.scope
+            leaves = [leaves[0]._replace(log=[])]
+        is_built = self.knowledge.constructors.get((space, store.symbol[summand])) is generator
+        for leaf in leaves:
+            case = after(store, state._replace(goals=goals, scope=scope), leaf, generator)
+            if is_built:  # the attacker's own steps are found again when a proof is written
+                case = case._replace(origin=case.origin._replace(partner=None))
+            if inversion.shortcut is not None:
+                case = case._replace(log=inversion.shortcut)
+            self._advance(case, is_built or not inversion.is_nested)
+
+    def _is_apart(self, state: State, literal: int) -> bool:
+        others = [each for each in state.goals if each != literal]
+        return not self.store.mask[literal] & self.store.mask_of([state.head, *others])

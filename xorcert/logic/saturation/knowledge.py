@@ -1,0 +1,121 @@
+"""What the spaces are known to hold so far, and what the assumed predicates obey."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
+
+from xorcert.literals import DIF, EQUALS, Clause, Signature
+from xorcert.logic.matching import Matcher, twins
+from xorcert.logic.preparation import Place, Prepared
+from xorcert.logic.saturation.clauses import Derived
+from xorcert.logic.span import Span
+from xorcert.logic.store import Sum, Symbol
+from xorcert.logic.unifier import clash
+from xorcert.logic.variants import Variant, as_written
+
+# For each space, the atoms that a clause's goals put in it.
+Given = dict[int, set[int]]
+
+
+class Knowledge:
+    """Ground facts in echelon form, constructors, and the other generators of one atom."""
+
+    def __init__(self, prepared: Prepared, matcher: Matcher) -> None:
+        self.store = store = prepared.store
+        self.matcher, self.data = matcher, prepared.data
+        self.spans = {space: Span(store) for space in sorted(prepared.spaces)}
+        self.rows: dict[Place, Derived] = {}  # the spans' rows as generators, by their pivots
+        self.constructors: dict[Place, Derived] = {}
+        self.givers: dict[Place, list[Derived]] = defaultdict(list)
+        self.inclusions: dict[int, list[Derived]] = defaultdict(list)  # by the larger space
+        self.above: dict[int, list[int]] = {space: [space] for space in self.spans}
+        for space, found in self.above.items():
+            for lower in found:  # grows as it goes
+                for each in prepared.inclusions:
+                    upper = store.symbol[each.head]
+                    if store.symbol[each.body[0]] == lower and upper not in self.above[space]:
+                        found.append(upper)
+        self.inhabited = {
+            (store.symbol[each.head], store.sort(min(store.args[each.head][0])))
+            for each in prepared.clauses
+            if not each.body and store.symbol[each.head] in self.spans
+            if len(store.args[each.head][0]) == 1
+        }
+        self.inhabited |= {(up, sort) for space, sort in self.inhabited for up in self.above[space]}
+
+    def given(self, literals: Iterable[int]) -> Given:
+        """Return the atoms that these literals, each of one atom, put in each space."""
+        store, found = self.store, {space: set[int]() for space in self.spans}
+        for literal in literals:
+            for space in self.above[store.symbol[literal]]:
+                found[space] |= store.args[literal][0]
+        return found
+
+    def builds(self, space: int, atom: int) -> bool:
+        """Say whether a constructor gives this application from its arguments."""
+        store = self.store
+        constructor = self.constructors.get((space, store.symbol[atom]))
+        if constructor is None or not store.theory.sorts:
+            return constructor is not None
+        patterns = store.args[min(store.args[constructor.head][0])]
+        pairs = zip(store.args[atom], patterns, strict=True)
+        return all(store.fits(term, store.sort(min(x))) for term, x in pairs)
+
+    def is_built(self, space: int, atom: int, given: set[int]) -> bool:
+        """Say whether constructors give an atom from `given`, which takes in what they give."""
+        if atom in given or atom in self.spans[space].atoms:
+            return True
+        if not self.builds(space, atom):
+            return False
+        for term in self.store.args[atom]:
+            if len(term) == 1:
+                if not self.is_built(space, min(term), given):
+                    return False
+            elif self.spans[space].reduce(self.unbuilt(space, term, given)):
+                return False
+        given.add(atom)
+        return True
+
+    def unbuilt(self, space: int, term: Sum, given: set[int]) -> Sum:
+        built = [atom for atom in term if self.is_built(space, atom, given)]
+        return term.difference(built) if built else term
+
+
+class Assumptions:
+    """The assumed predicates. An axiom makes one functional, or denies one shape of it."""
+
+    def __init__(
+        self, matcher: Matcher, assumed: Collection[Signature], axioms: Sequence[Clause]
+    ) -> None:
+        self.matcher = matcher
+        self.store = store = matcher.store
+        self.dif = store.number(Symbol(DIF, 2, is_predicate=True))
+        self.symbols = {self.dif, *(store.number(Symbol(*each, True)) for each in assumed)}
+        self.axioms = [(head, *body) for head, body, *_ in axioms]
+        self.functional: dict[int, Variant] = {}
+        self.denials: dict[int, list[tuple[Variant, int]]] = defaultdict(list)  # with the copy
+        for number, literals in enumerate(self.axioms):
+            axiom = as_written(literals, number, store)
+            if literals[0].predicate == EQUALS:
+                self.functional[store.symbol[axiom.body[0]]] = axiom
+            else:
+                copy = twins(store, axiom.mask(store)).literal(axiom.body[0])
+                self.denials[store.symbol[copy]].append((axiom, copy))
+        self.guards = {self.dif, *self.denials}
+        self._is_safe: dict[int, bool] = {}
+
+    def is_safe(self, guard: int) -> bool:
+        """Say whether no instance of a `dif`, or of a literal with denials, can fail."""
+        if (found := self._is_safe.get(guard)) is None:
+            store = self.store
+            if store.symbol[guard] == self.dif:
+                sums = [store.args[guard][0] ^ store.args[guard][1]]
+            else:
+                copies = [copy for _, copy in self.denials[store.symbol[guard]]]
+                sums = [store.alone[guard] ^ {c} for c in copies if not clash(store, guard, c)]
+            unify = self.matcher.unify
+            found = self._is_safe[guard] = not any(
+                unify([term], store.mask_of(term)) for term in sums
+            )
+        return found
