@@ -173,13 +173,19 @@ class Execution:
                     is_due = spot in self.ahead and self.reads.get(spot) == (message,)
                 else:
                     is_due = spot in self.ahead or self.spots[writer] in self.ahead
-                    is_due &= self.scene.protocol.passive or not self.knowledge.has(channel)
-                if is_due and channel == self._channel(reader) and self._fits(reader, message):
-                    heard = self.knowledge.cite(channel) if self.knowledge.has(channel) else None
-                    moves = (writer, self.spots[writer].next()), (reader, spot.next())
-                    self.take(r.Pass(writer, reader, heard), *moves)
+                is_possible = channel == self._channel(reader) and self._fits(reader, message)
+                if is_due and is_possible and self._meet(writer, reader, channel):
                     return True
         return False
+
+    def _meet(self, writer: int, reader: int, channel: Term) -> bool:
+        """What an active attacker can read goes by way of him."""
+        is_public = self.knowledge.has(channel)
+        if is_public and not self.scene.protocol.passive:
+            return False
+        step = r.Pass(writer, reader, self.knowledge.cite(channel) if is_public else None)
+        self.take(step, (writer, self.spots[writer].next()), (reader, self.spots[reader].next()))
+        return True
 
     def _tests(
         self, node: p.Get, values: Substitution, row: Sequence[Term]

@@ -128,9 +128,11 @@ def plan_of(root: Place, names: Names, translation: Translation, attack: Attack)
             applied.append(Applied(origin.operation, tuple(map(apply, origin.arguments))))
         elif origin is not None:
             head, body, *_ = translation.program.clauses[number - 1]
-            told = [x for x in variables_of([head, *body]) if x in origin.values]
-            values = {x: apply(origin.values[x]) for x in told}
-            reading.visit(origin, values, list(map(apply, origin.sessions)))
+            own = variables_of([head, *body])
+            values = {x: apply(origin.values[x]) for x in own if x in origin.values}
+            # A session of which the clause does not speak may be any, so it is a new one.
+            sessions = [apply(s) if s[0].name in own else names.session() for s in origin.sessions]
+            reading.visit(origin, values, sessions)
     plan = Plan(
         tuple(reading.goals),
         tuple(Read(spot, reading.terms(terms)) for spot, terms in reading.reads),

@@ -1,4 +1,4 @@
-"""Keeps only the steps of a run on which its breaches depend."""
+"""Keeps only the steps of a run on which its breaches depend, in an order that reads well."""
 
 from collections.abc import Mapping, Sequence
 
@@ -7,7 +7,10 @@ from xorcert import runs as r
 from xorcert.attacks.breaking import breaches_among
 from xorcert.attacks.scenes import Scene
 from xorcert.checker.runs import Moment
-from xorcert.terms import Atom, atoms_in
+from xorcert.terms import atoms_in
+from xorcert.translation.parts import facts_of
+
+_EFFECTS = p.Output, p.Event, p.Insert
 
 
 def _cited(step: r.Step) -> Sequence[int]:
@@ -23,35 +26,88 @@ def _cited(step: r.Step) -> Sequence[int]:
     return ()
 
 
-def needed_steps(moments: Sequence[Moment], breaches: Sequence[r.Breach]) -> list[int]:
-    """List in order the numbers of the steps without which the breaches would not be there."""
-    needs: list[list[int]] = []
+def _needs(moments: Sequence[Moment]) -> dict[int, list[int]]:
+    """Map each step to the earlier ones that it cites, or that bring its threads to it."""
+    needs: dict[int, list[int]] = {}
     last = {0: 0, 1: 0}  # by thread, the step that brought it to where it is
-    makers: dict[Atom, int] = {}
     begin = 0
     for number, moment in enumerate(moments, 1):
         threads = [moment.thread, *([moment.reader.thread] if moment.reader else [])]
-        needs.append([*_cited(moment.step), *(last[thread] for thread in threads), begin])
+        if isinstance(moment.step, r.Begin):
+            begin, needs[number] = number, []
+        else:
+            earlier = [begin, *(last[thread] for thread in threads), *_cited(moment.step)]
+            needs[number] = [step for step in earlier if step]
         if moment.thread and not isinstance(moment.node, p.Replicate):
             last.update(dict.fromkeys(threads, number))
         last.update(dict.fromkeys(moment.started, number))
-        if isinstance(moment.step, r.Create | r.Invent):
-            makers[moment.step.name] = number
-        elif isinstance(moment.step, r.Begin):
-            begin, needs[-1] = number, []
+    return needs
+
+
+def needed_steps(moments: Sequence[Moment], breaches: Sequence[r.Breach]) -> list[int]:
+    """List in order the numbers of the steps without which the breaches would not be there."""
     needed = {step for breach in breaches for step in breach.premises}
-    for atom in atoms_in(term for breach in breaches for term in breach.values.values()):
-        needed.add(makers.get(atom, 0))
-    for number in range(len(moments), 0, -1):
-        if number in needed:
-            needed.update(needs[number - 1])
+    atoms = set(atoms_in(term for breach in breaches for term in breach.values.values()))
+    for number, needs in reversed(_needs(moments).items()):
+        step = moments[number - 1].step
+        if number in needed or (isinstance(step, r.Create | r.Invent) and step.name in atoms):
+            needed.update([number, *needs])
     return sorted(needed - {0})
+
+
+def _constraints(
+    query: p.Query, moments: Sequence[Moment], steps: Sequence[int]
+) -> dict[int, list[int]]:
+    """Map each step to those that must stay before it: also where only their order matters."""
+    kinds: tuple[type, ...] = (p.Insert,)
+    facts = facts_of(query.conclusion)
+    if any(isinstance(fact, p.Happened) and fact.after is not None for fact in facts):
+        kinds += (p.Event,)
+    needs = _needs(moments)
+    ordered: list[int] = []
+    for index, number in enumerate(steps):
+        moment = moments[number - 1]
+        if isinstance(moment.step, r.Begin):
+            needs[number] += steps[:index]
+        elif isinstance(moment.node, kinds) or isinstance(moment.step, r.Miss):
+            needs[number] += ordered[-1:]
+            ordered.append(number)
+    return {number: needs[number] for number in steps}
+
+
+def _in_reading_order(moments: Sequence[Moment], before: Mapping[int, list[int]]) -> list[int]:
+    """Let a thread go on until it must wait for another. It reads only once it can go on."""
+    actions = [number for number in before if isinstance(moments[number - 1].node, _EFFECTS)]
+    order: dict[int, None] = {}
+
+    def missing(number: int) -> list[int]:
+        """List the steps that taking this one would take, each after those that it needs."""
+        found: dict[int, None] = {}
+        waiting = [number]
+        while waiting:
+            earlier = (n for n in before[waiting[-1]] if n not in order and n not in found)
+            if (first := next(earlier, None)) is None:
+                found[waiting.pop()] = None
+            else:
+                waiting.append(first)
+        return list(found)
+
+    thread = 0
+    while actions:
+        own = next((n for n in actions if moments[n - 1].thread == thread), actions[0])
+        if not set(steps := missing(own)[:-1]).isdisjoint(actions):
+            own, steps = actions[0], missing(actions[0])
+        order |= dict.fromkeys([*steps, own])
+        actions.remove(own)
+        thread = moments[own - 1].thread
+    return list(order | dict.fromkeys(before))
 
 
 def sliced(scene: Scene, moments: Sequence[Moment], breaches: Sequence[r.Breach]) -> r.Run:
     world = scene.world()
     steps, threads = {0: 0}, {1: 1}  # the new number for each old one
-    for number in needed_steps(moments, breaches):
+    before = _constraints(scene.query, moments, needed_steps(moments, breaches))
+    for number in _in_reading_order(moments, before):
         moment = moments[number - 1]
         step = _renumbered(moment.step, steps, threads)
         if isinstance(step, r.Miss) and isinstance(moment.node, p.Get):
