@@ -10,13 +10,11 @@ from typing import Any, get_args
 from xorcert import invariants, programs, runs
 from xorcert import processes as p
 from xorcert.errors import Place
-from xorcert.formats.records import Reader, Writer, kind_name
-from xorcert.limits import MAX_NESTING, Budget
+from xorcert.formats.records import kind_name
+from xorcert.formats.tables import TableReader, TableWriter, cited
+from xorcert.limits import Budget
 from xorcert.messages import quoted
-from xorcert.syntax.names import Scope
-from xorcert.syntax.printer import Printer
 from xorcert.syntax.strict_json import choice, expect, fields
-from xorcert.terms import Atom, Term, atoms_in, depth_of
 from xorcert.translation.outline import upward
 from xorcert.verdicts import FALSE, TRUE, ModelCertificate, Proved
 
@@ -54,12 +52,10 @@ def query_meaning(query: p.Query) -> object:
     return writer.write(query), writer.atoms
 
 
-class _Writer(Writer):
+class _Writer(TableWriter):
     def __init__(self, whole: p.Process, left_out: Sequence[str] = ()) -> None:
-        super().__init__(Printer(()), tagged=TAGGED)
+        super().__init__(TAGGED)
         self.left_out = left_out
-        self.atoms: list[Any] = []
-        self.numbers: dict[Atom, int] = {}
         self.processes: list[Any] = []
         self.places: dict[int, int] = {}  # by `id`
         for process in upward(whole):
@@ -67,12 +63,8 @@ class _Writer(Writer):
             self.places[id(process)] = len(self.processes)
 
     def write(self, value: Any) -> Any:
-        if isinstance(value, Term | Atom):
-            return self.term(value if isinstance(value, Term) else [value])
         if isinstance(value, p.Process):
             return self.places[id(value)]
-        if isinstance(value, Mapping):
-            return {_key(key): self.write(each) for key, each in value.items()}
         return super().write(value)
 
     def record(self, value: Any) -> dict[str, Any]:
@@ -80,18 +72,6 @@ class _Writer(Writer):
         for key in self.left_out:
             record.pop(key, None)
         return record
-
-    def term(self, term: Sequence[Atom]) -> int | list[int]:
-        if not all(atom in self.numbers for atom in term):
-            for atom in atoms_in([term], self.numbers):
-                entry = atom.name if atom.is_variable else [atom.name, *map(self.term, atom.args)]
-                self.atoms.append(entry)
-                self.numbers[atom] = len(self.atoms)
-        return self.numbers[term[0]] if len(term) == 1 else [self.numbers[atom] for atom in term]
-
-
-def _key(key: str | tuple[str, int]) -> str:
-    return key if isinstance(key, str) else f"{key[0]}/{key[1]}"
 
 
 def model_certificate_from_json(
@@ -121,49 +101,18 @@ def model_certificate_from_json(
         raise place.error("the query or its evidence is nested too deep") from None
 
 
-class _Reader(Reader):
+class _Reader(TableReader):
     def __init__(self, budget: Budget | None) -> None:
-        super().__init__(Scope(), budget)
-        self.terms: list[Term] = []
+        super().__init__(budget)
         self.processes: list[p.Process] = []
 
     def read_tables(self, atoms: Any, processes: Any, place: Place) -> None:
-        for number, entry in enumerate(expect(atoms, list, place, "'atoms'"), 1):
-            self.terms.append(Term((self._entry(entry, place.inside(f"atom {number}")),)))
+        self.read_atoms(atoms, place)
         for number, entry in enumerate(expect(processes, list, place, "'processes'"), 1):
             inner = place.inside(f"process {number}")
             self.processes.append(super().one_of(PROCESSES, entry, inner, "a process"))
 
-    def _entry(self, entry: Any, place: Place) -> Atom:
-        self.budget.remaining()
-        name, *args = entry if isinstance(entry, list) and entry else [entry]
-        if not isinstance(name, str) or not name:
-            raise place.error("an atom is a variable's name, or lists a symbol and its arguments")
-        atom = Atom(name, tuple(self.term(each, place) for each in args), isinstance(entry, str))
-        if depth_of(atom) > MAX_NESTING:
-            raise place.error(f"this is nested past the limit of {MAX_NESTING:,}")
-        return atom
-
     def one_of(self, kinds: Mapping[str, Any], value: Any, place: Place, what: str) -> Any:
         if kinds == PROCESSES:
-            return _cited(self.processes, value, place, "process")
+            return cited(self.processes, value, place, "process")
         return super().one_of(kinds, value, place, what)
-
-    def name(self, value: Any, place: Place) -> str:
-        return str(expect(value, str, place, "this"))
-
-    def term(self, value: Any, place: Place) -> Term:
-        if isinstance(value, list):
-            return Term(_cited(self.terms, each, place, "atom")[0] for each in value)
-        term: Term = _cited(self.terms, value, place, "atom")
-        return term
-
-    def substitution(self, value: Any, place: Place) -> dict[str, Term]:
-        bindings = expect(value, dict, place, "a substitution")
-        return {name: self.term(term, place) for name, term in bindings.items()}
-
-
-def _cited(table: Sequence[Any], number: Any, place: Place, what: str) -> Any:
-    if type(number) is not int or not 1 <= number <= len(table):
-        raise place.error(f"this must be the number of an earlier {what}")
-    return table[number - 1]

@@ -1,7 +1,7 @@
 """A Horn program's evidence as standard SMT-LIB 2.6."""
 
 from xorcert import programs as p
-from xorcert.checker.horn import Violation, model_queries, replay
+from xorcert.checker.horn import Violation, model_queries, replay, safe
 from xorcert.checker.obligations import Obligation
 from xorcert.export.smtlib.unification import comment, denied, script
 from xorcert.limits import Budget
@@ -18,6 +18,17 @@ PROOF = """\
 ; - that the numerals are the terms of this program and proof, with the substitutions and the
 ;   theory's equations applied, and that no obligation is left out;
 ; - that each step cites earlier steps, whose predicates are those of its clause's body.
+;"""
+INVARIANT = """\
+; Evidence from xorcert. Every (check-sat) below must answer unsat.
+;
+; Each query denies an identity of sums that the proof of an invariant uses. Every atom has a bit
+; of its own, and a numeral holds distinct atoms, so all cancelling is left to the solver.
+;
+; These side conditions are checked outside this file, by `xorcert check`:
+; - that the numerals are the terms of this program and invariant, and none is left out;
+; - that each step is allowed and each split has all its cases;
+; - that each circle of lemmas shrinks its main goal.
 ;"""
 MODEL = """\
 ; Evidence from xorcert. Every (check-sat) below must answer unsat.
@@ -37,13 +48,17 @@ def program_to_smtlib(certificate: p.ProgramCertificate) -> str:
     program, evidence = certificate
     statement = ["Program:", *program_lines(program)]
     shown = f"Shown: {p.CLAIMS[certificate.status]} is proved"
-    if isinstance(evidence, p.Proof):
+    if not isinstance(evidence, p.Model):
         found: list[Obligation] = []
-        replay(program, evidence, found.append)
-        statement += [*answer_lines(evidence.answer), shown]
+        if isinstance(evidence, p.Proof):
+            replay(program, evidence, found.append)
+            statement += answer_lines(evidence.answer)
+        else:
+            safe(program, evidence, found.append, Budget())
         # Even a proof without terms gets a query: silence must not pass for proof.
         queries = list(map(denied, found or [Obligation("nothing to prove", [], [])]))
-        return script(PROOF, statement, queries)
+        header = PROOF if isinstance(evidence, p.Proof) else INVARIANT
+        return script(header, [*statement, shown], queries)
     definitions, violations = model_queries(program, evidence, Budget())
     queries = denials(violations)
     return script(
