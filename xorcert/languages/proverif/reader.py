@@ -49,7 +49,11 @@ def read_model(
         raise InputError("--xor picks an XOR, and --as-written picks none; give only one of them")
     sources = Sources([*libraries, (text, place)])
     with deep_recursion():
-        return _read(sources, xor, as_written)._replace(text=text)
+        try:
+            return _read(sources, xor, as_written)._replace(text=text)
+        except RecursionError:  # each limit holds, but a chain of `let` multiplies them
+            cause = "with its definitions put in, a term is nested too deep; make it smaller"
+    raise place.error(cause)
 
 
 def _read(sources: Sources, wanted: str | None, as_written: bool) -> Model:

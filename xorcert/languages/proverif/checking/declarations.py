@@ -16,6 +16,7 @@ from xorcert.languages.proverif.checking.symbols import (
     Symbol,
     Symbols,
 )
+from xorcert.languages.proverif.limits import MAX_RULES
 from xorcert.languages.proverif.parsing.declarations import (
     DECLARING,
     parse,
@@ -54,7 +55,7 @@ def checked(sources: Sources, as_written: bool) -> Checked:
     for declaration in declarations:
         checker.declare(declaration)
     process = checker.process(main, {})
-    checker.require_rising_phases(process, 0, set())
+    checker.require_rising_phases(process)
     for claim in checker.claims:  # XOR must be known before a query is read
         checker.symbols.use_implicit(nodes_in(claim), {each.text for each in claim.parts[0].parts})
     return Checked(checker.symbols, settings, checker.equations, process, checker.claims)
@@ -80,20 +81,19 @@ class _Declarations(Checker):
         elif node.kind != "set":
             self.claims.append(node)
 
-    def require_rising_phases(
-        self, process: Expression, phase: int, seen: set[tuple[Symbol, int]]
-    ) -> None:
-        if process.kind == "phase":
-            if process.value <= phase:
+    def require_rising_phases(self, main: Expression) -> None:
+        waiting, seen = [(main, 0)], set()
+        while waiting:
+            process, phase = waiting.pop()
+            if process.kind == "phase" and process.value <= phase:
                 cause = f"phase {process.value} cannot follow phase {phase}"
                 raise self.error(process.at, f"{cause}; number the phases in rising order")
-            phase = process.value
-        parts = [part for part in process.parts if part.type == PROCESS]
-        if process.symbol.body and (process.symbol, phase) not in seen:
-            seen.add((process.symbol, phase))
-            parts.append(process.symbol.body)
-        for part in parts:
-            self.require_rising_phases(part, phase, seen)
+            if process.kind == "phase":
+                phase = process.value
+            waiting += [(part, phase) for part in process.parts if part.type == PROCESS]
+            if process.symbol.body and (process.symbol, phase) not in seen:
+                seen.add((process.symbol, phase))
+                waiting.append((process.symbol.body, phase))
 
     def _options(self, options: Node, allowed: Sequence[str]) -> set[str]:
         for option in options.parts:
@@ -184,6 +184,9 @@ class _Declarations(Checker):
     def _destructor(self, symbol: Symbol, rules: Node, options: Node) -> None:
         symbol.role = "destructor"
         symbol.private = bool(self._options(options, ["private"]))
+        if len(rules.parts) > MAX_RULES:
+            cause = f"{symbol} has {len(rules.parts):,} rules, and the limit is {MAX_RULES}"
+            raise self.error(symbol.at, f"{cause}; use a table")
         found = []
         for rule in rules.parts:
             lets, head, result = rule_sides(self.symbols.sources, rule)
@@ -205,6 +208,8 @@ class _Declarations(Checker):
         symbol.rules = tuple(found)
 
     def _equation(self, rule: Node) -> None:
+        if len(self.equations) == MAX_RULES:
+            raise self.error(rule.at, f"the limit is {MAX_RULES} equations; remove unused ones")
         lets, body = without_lets(self.symbols.sources, rule.parts[1])
         scope = self._rule_scope(rule, lets)
         if body.kind == "operator" and body.text in ("=", "<>"):

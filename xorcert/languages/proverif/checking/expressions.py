@@ -118,7 +118,10 @@ class Checker:
         if symbol.converter and not self.symbols.typed:
             return given[0]._replace(type=symbol.type)
         kind = "predicate" if symbol.role == "predicate" else "apply"
-        return joined(kind, given, symbol.type, node.at, symbol)
+        applied = joined(kind, given, symbol.type, node.at, symbol)
+        if any(each.name in self.secrets for each in symbol.parameters):
+            return applied._replace(simple=False, effects=True)  # it may need a hidden event
+        return applied
 
     def _tuple(self, parts: Sequence[Expression], at: int) -> Expression:
         symbol = self.symbols.tuple([part.type for part in parts])
@@ -259,7 +262,7 @@ class Checker:
         if node.kind == "new":
             name = self._binder(first, None, bound).symbol
             self.require_open(name, "a new name")
-            name.scope = scope
+            name.is_new, name.scope = True, scope
             return name, []
         role = "event" if node.kind == "event" else "table"
         symbol = self.symbols.find(node, scope, "an event" if role == "event" else "a table", role)

@@ -31,6 +31,7 @@ class Symbol:
     data = False
     converter = False
     may_fail = False  # of a variable
+    is_new = False  # whether `new` binds it
     rules: tuple[Rule, ...] = ()  # of a destructor
     ordered = False  # whether `otherwise` joins the rules
     parameters: tuple[Symbol, ...] = ()  # of a letfun or a process
@@ -89,6 +90,17 @@ def expressions_in(expression: Expression) -> Iterator[Expression]:
             if id(part) not in seen:
                 seen.add(id(part))
                 waiting.append(part)
+
+
+def bound_parameters(call: Expression) -> list[Symbol]:
+    """List the parameters that count as bound by this call, for `query secret`.
+
+    ProVerif binds all those of a process. Of a letfun it binds those not given a variable.
+    """
+    pairs = zip(call.symbol.parameters, call.parts, strict=False)
+    if call.kind == "run":
+        return [parameter for parameter, _ in pairs]
+    return [each for each, part in pairs if part.kind != "variable" or part.symbol.is_new]
 
 
 def types_named(types: Sequence[str]) -> str:

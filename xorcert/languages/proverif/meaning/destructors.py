@@ -113,28 +113,33 @@ def _is_syntactic(signature: Signature, rule: Reduction) -> bool:
     return all(signature.rigid(atom) and not signature.commutes(atom) for atom in applications)
 
 
-def _clash(signature: Signature, left: Term, right: Term) -> bool:
-    """Say quickly that two terms are never equal."""
-    if len(left) != 1 or len(right) != 1:
-        return False
-    s, t = left[0], right[0]
-    if s.is_variable or t.is_variable or not (signature.rigid(s) and signature.rigid(t)):
-        return False
-    if s.name != t.name:
-        return True
-    pairs = zip(s.args, t.args, strict=True)
-    return not signature.commutes(s) and any([_clash(signature, *pair) for pair in pairs])  # noqa: C419
+def _clash(signature: Signature, pairs: Sequence[tuple[Term, Term]]) -> bool:
+    """Say quickly that the terms of some pair are never equal."""
+    waiting, seen = list(pairs), set(pairs)
+    for left, right in waiting:
+        if len(left) != 1 or len(right) != 1:
+            continue
+        s, t = left[0], right[0]
+        if s.is_variable or t.is_variable or not (signature.rigid(s) and signature.rigid(t)):
+            continue
+        if s.name != t.name:
+            return True
+        if not signature.commutes(s):
+            waiting += (new := set(zip(s.args, t.args, strict=True)) - seen)
+            seen |= new
+    return False
 
 
 def _agree(words: Vocabulary, signature: Signature, one: Reduction, other: Reduction) -> bool:
     if one.result is None or other.result is None:
         return True
-    present = [term for term in (*other.patterns, other.result) if term is not None]
-    rename = applier({x.name: term_of(words.copy(x)) for x in variables_of(present)})
-    pairs = zip(one.patterns, other.patterns, strict=True)
-    equations = [(s, rename(t)) for s, t in pairs if s is not None and t is not None]
-    if any(_clash(signature, *equation) for equation in equations):
+    sides = zip(one.patterns, other.patterns, strict=True)
+    pairs = [(s, t) for s, t in sides if s is not None and t is not None]
+    if _clash(signature, pairs):
         return True
+    theirs = variables_of([other.result, *(t for _, t in pairs)])
+    rename = applier({x.name: term_of(words.copy(x)) for x in theirs})
+    equations = [(s, rename(t)) for s, t in pairs]
     from xorcert.unify.search import unifiers_of  # most models do not need it
 
     results = one.result, rename(other.result)

@@ -8,14 +8,16 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from xorcert.languages.proverif.checking.expressions import COMPARISONS
-from xorcert.languages.proverif.checking.symbols import NAT, Expression, Symbol
-from xorcert.languages.proverif.limits import MAX_EVALUATED, MAX_EXPANDED, MAX_TERM_DEPTH
+from xorcert.languages.proverif.checking.symbols import NAT, Expression, Symbol, bound_parameters
+from xorcert.languages.proverif.limits import MAX_EVALUATED, MAX_EXPANDED
 from xorcert.languages.proverif.meaning.destructors import Reduction, Value
 from xorcert.languages.proverif.meaning.guards import Branch, Guard
 from xorcert.languages.proverif.meaning.vocabulary import Vocabulary, term_of
-from xorcert.processes import SUCCESSOR, ZERO_OF_NAT, Process, Stop
-from xorcert.terms import ZERO, Term, depth_of
+from xorcert.processes import SUCCESSOR, ZERO_OF_NAT, Event, Process, Stop
+from xorcert.terms import ZERO, Term
 
+# For each binder that a query speaks of, its hidden events with the variables that they record.
+Marks = Mapping[Symbol, Mapping[str, Sequence[Symbol]]]
 Continuation = Callable[[Value], Process]
 
 
@@ -60,8 +62,14 @@ class Evaluator:
     """`obstacles` gathers what was met and is not supported."""
 
     def __init__(
-        self, words: Vocabulary, destructors: Mapping[Symbol, Sequence[Reduction]]
+        self,
+        words: Vocabulary,
+        destructors: Mapping[Symbol, Sequence[Reduction]],
+        marks: Marks,
+        is_precise: bool,
     ) -> None:
+        self.marks = marks
+        self.is_precise = is_precise
         self.words = words
         self.destructors = destructors
         self.sources = words.symbols.sources
@@ -85,11 +93,18 @@ class Evaluator:
             cause = f"with macros and branches expanded, the process passes the limit of {limits}"
             raise self.sources.error(at, f"{cause}; bind a repeated term once with 'let'")
 
-    def _bounded(self, term: Term, at: int) -> Term:
-        if len(term) > MAX_TERM_DEPTH or max(map(depth_of, term), default=0) > MAX_TERM_DEPTH:
-            cause = f"with macros expanded, this term is deeper or wider than {MAX_TERM_DEPTH:,}"
-            raise self.sources.error(at, f"{cause}, the limit; bind a part of it with 'let'")
-        return term
+    def bound(
+        self, frame: Frame, bound: Mapping[Symbol, Value], then: Callable[[Frame], Process]
+    ) -> Process:
+        """Go on with more variables, after the hidden events for those that a query speaks of."""
+        frame = Frame({**frame.values, **bound}, frame.line)
+        process = then(frame)
+        for symbol in bound:
+            for event, recorded in self.marks.get(symbol, {}).items():
+                values = [value for each in recorded if (value := frame.values[each]) is not None]
+                if len(values) == len(recorded):
+                    process = Event(event, tuple(values), True, process, frame.line)
+        return process
 
     def under(self, guard: Guard, expression: Expression, frame: Frame) -> Term:
         """Return a simple term's value, and add to `guard` what it needs to have one."""
@@ -129,7 +144,7 @@ class Evaluator:
             value = guard.rewritten(rule, parts) if rule else None
         else:
             value = words.applied(symbol, parts)
-        return value and self._bounded(value, expression.at)
+        return value and self.words.bounded(value, expression.at)
 
     def value(self, expression: Expression, frame: Frame, then: Continuation) -> Process:
         """`then` is called once for each way to end, so it should share what it builds."""
@@ -224,7 +239,7 @@ class Evaluator:
             guard, result = Guard(self.words), None
             if rule := rules[number].given([value is None for value in values]):
                 result = guard.rewritten(rule, [value for value in values if value is not None])
-                result = result and self._bounded(result, expression.at)
+                result = result and self.words.bounded(result, expression.at)
             guard.fails |= rule is None
             others = once(lambda: attempt(number + 1, values))
             process = guard.process(lambda: then(result), others, frame.line)
@@ -239,19 +254,22 @@ class Evaluator:
         """Unlike a function, it stops at the first argument that fails."""
         parameters, body = call.symbol.parameters, call.symbol.body or call
 
-        def rest(found: dict[Symbol, Value]) -> Process:
+        def rest(inside: Frame) -> Process:
+            found = inside.values
             if len(found) == len(parameters):
-                return self.value(body, Frame(found, frame.line), then)
+                return self.value(body, inside, then)
             parameter, argument = parameters[len(found)], call.parts[len(found)]
 
             def given(value: Value) -> Process:
                 if value is None and not parameter.may_fail and argument.kind != "variable":
                     return then(None)
-                return rest({**found, parameter: value})
+                if parameter in self.marks and parameter in bound_parameters(call):
+                    return self.bound(inside, {parameter: value}, rest)
+                return rest(Frame({**found, parameter: value}, frame.line))
 
             return self.value(argument, frame, once_each(given))
 
-        return rest({})
+        return rest(Frame({}, frame.line))
 
     def _connective(self, expression: Expression, frame: Frame, then: Continuation) -> Process:
         """Where types are ignored, `true && x` is x, which need be no boolean."""

@@ -1,6 +1,6 @@
 """The equations that must all hold for a process to go on, as few `Match` steps."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from xorcert.languages.proverif.meaning.vocabulary import (
@@ -10,11 +10,26 @@ from xorcert.languages.proverif.meaning.vocabulary import (
     variables_of,
 )
 from xorcert.processes import Match, Process, Rewrite, Stop, is_temporary
-from xorcert.substitutions import applier
-from xorcert.terms import Atom, Term, atoms_in
+from xorcert.terms import Atom, Term, atoms_in, cancel
 
 Branch = Callable[[], Process]
 Pair = tuple[Term, Term]  # a term and its pattern
+_MAX_JOINED = 16  # as each join rewrites the whole step
+
+
+def _instance(values: Mapping[str, Term]) -> Callable[[Term], Term]:
+    """Return a substitution that does not walk its values, which may be large, and are normal."""
+    images: dict[Atom, Sequence[Atom]] = {}
+
+    def apply(term: Term) -> Term:
+        for atom in term:
+            if atom.is_variable:
+                images[atom] = values.get(atom.name, (atom,))
+            elif atom not in images:
+                images[atom] = (Atom(atom.name, tuple([apply(each) for each in atom.args])),)
+        return cancel([inner for atom in term for inner in images[atom]])
+
+    return apply
 
 
 class _Step(NamedTuple):
@@ -54,7 +69,7 @@ class Guard:
         unbound = [x for x in variables_of(p for _, p in pairs) if x.name not in values]
         new = [self.words.copy(x) for x in unbound]
         values |= {x.name: term_of(copy) for x, copy in zip(unbound, new, strict=True)}
-        apply = applier(values)
+        apply = _instance(values)
         self.demand([(argument, apply(pattern)) for argument, pattern in pairs], new)
         return None if rule.result is None else apply(rule.result)
 
@@ -74,7 +89,7 @@ class Guard:
 
     def _joins_last_step(self, pairs: Sequence[Pair], variables: Sequence[Atom]) -> bool:
         """Where the last step binds a temporary, and a pattern is for that, it takes its place."""
-        if not self._steps:
+        if not self._steps or len(self._replaced) == _MAX_JOINED:
             return False
         step = self._steps[-1]
         bound, values, added = set(step.variables), {}, []
@@ -88,7 +103,7 @@ class Guard:
                 added.append((term, pattern))
             else:
                 return False
-        replace = applier(values)
+        replace = _instance(values)
         if values:
             self._replaced.append(replace)
         kept = [x for x in step.variables if x.name not in values]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 from xorcert.languages.proverif.checking.symbols import Expression, Symbol, expressions_in
 from xorcert.languages.proverif.limits import MAX_PATH, MAX_STEPS
-from xorcert.languages.proverif.meaning.destructors import Reduction, Value
+from xorcert.languages.proverif.meaning.destructors import Value
 from xorcert.languages.proverif.meaning.evaluation import (
     Continuation,
     Evaluator,
@@ -12,7 +12,7 @@ from xorcert.languages.proverif.meaning.evaluation import (
     once,
 )
 from xorcert.languages.proverif.meaning.guards import Branch, Guard
-from xorcert.languages.proverif.meaning.vocabulary import Vocabulary, term_of
+from xorcert.languages.proverif.meaning.vocabulary import term_of
 from xorcert.processes import (
     Call,
     Event,
@@ -31,8 +31,6 @@ from xorcert.processes import (
 )
 from xorcert.terms import Atom, Term
 
-# For each binder that a query speaks of, its hidden events with the variables that they record.
-Marks = Mapping[Symbol, Mapping[str, Sequence[Symbol]]]
 _STOP = Stop()
 
 
@@ -48,24 +46,12 @@ def _compared_terms(patterns: Sequence[Expression]) -> list[Expression]:
 
 
 class Compiler(Evaluator):
-    def __init__(
-        self,
-        words: Vocabulary,
-        destructors: Mapping[Symbol, Sequence[Reduction]],
-        marks: Marks,
-        precise: bool,
-    ) -> None:
-        super().__init__(words, destructors)
-        self.marks = marks
-        self.precise = precise
-
     def main(self, expression: Expression) -> Process:
         process = self._process(expression, Frame({}, 0))
         steps, path = _measured(process, {})
         if steps > MAX_STEPS or path > MAX_PATH:
-            size = f"has {min(steps, 10**18):,} steps, and {path:,} on one path"
-            limits = f"the limits are {MAX_STEPS:,} and {MAX_PATH:,}"
-            cause = f"with macros and branches expanded, the process {size}; {limits}"
+            size = f"{MAX_STEPS:,} steps, or {MAX_PATH:,} on one path"
+            cause = f"with macros and branches expanded, the process passes the limit of {size}"
             raise self.sources.error(expression.at, f"{cause}; split the model")
         return process
 
@@ -86,19 +72,6 @@ class Compiler(Evaluator):
             return self.unsupported(feature, expression.at)
         return _STATEMENTS[kind](self, expression, frame, then, lambda: then(None))
 
-    def _bound(
-        self, frame: Frame, bound: Mapping[Symbol, Value], then: Callable[[Frame], Process]
-    ) -> Process:
-        """Go on with more variables, after the hidden events for those that a query speaks of."""
-        frame = Frame({**frame.values, **bound}, frame.line)
-        process = then(frame)
-        for symbol in bound:
-            for event, recorded in self.marks.get(symbol, {}).items():
-                values = [value for each in recorded if (value := frame.values[each]) is not None]
-                if len(values) == len(recorded):
-                    process = Event(event, tuple(values), True, process, frame.line)
-        return process
-
     def _pattern(
         self, pattern: Expression, compared: list[Term], bound: dict[Symbol, Atom]
     ) -> Term:
@@ -110,7 +83,7 @@ class Compiler(Evaluator):
             return term_of(bound[pattern.symbol])
         parts = [self._pattern(part, compared, bound) for part in pattern.parts]
         if pattern.kind == "+":
-            return self.words.plus(parts[0], pattern.value)
+            return self.words.bounded(self.words.plus(parts[0], pattern.value), pattern.at)
         return self.words.applied(pattern.symbol, parts)
 
     def _variable_for(self, pattern: Expression) -> Atom:
@@ -151,7 +124,7 @@ class Compiler(Evaluator):
             for (parameter, value), lenient in zip(bound.items(), is_lenient, strict=True):
                 if value is None and (not lenient or parameter in self.marks):
                     return failure()
-            inside = self._bound(Frame({}, frame.line), bound, lambda f: self._process(body, f))
+            inside = self.bound(Frame({}, frame.line), bound, lambda f: self._process(body, f))
             return Call(source_name(macro.name), inside, frame.line)
 
         return self.values(call.parts, frame, found)
@@ -159,7 +132,7 @@ class Compiler(Evaluator):
     def new(self, new: Expression, frame: Frame, then: Continuation, failure: Branch) -> Process:
         name = self.words.variable(new.symbol.type, new.symbol.name)
         bound = {new.symbol: term_of(name)}
-        rest = self._bound(frame, bound, lambda frame: self.value(new.parts[0], frame, then))
+        rest = self.bound(frame, bound, lambda frame: self.value(new.parts[0], frame, then))
         return New(name, rest, frame.line)
 
     def output(self, out: Expression, frame: Frame, then: Continuation, failure: Branch) -> Process:
@@ -178,7 +151,7 @@ class Compiler(Evaluator):
             return guard.process(lambda: self._on(rest, frame, bound, then), failure, frame.line)
 
         after = once(lambda: self.guarded(_compared_terms([pattern]), frame, match, failure))
-        precise = self.precise or bool(step.value)
+        precise = self.is_precise or bool(step.value)
 
         def receive(terms: list[Term]) -> Process:
             return Input(terms[0], message, precise, after(), frame.line)
@@ -188,7 +161,7 @@ class Compiler(Evaluator):
     def _on(
         self, rest: Expression, frame: Frame, bound: Mapping[Symbol, Value], then: Continuation
     ) -> Process:
-        return self._bound(frame, bound, lambda frame: self.value(rest, frame, then))
+        return self.bound(frame, bound, lambda frame: self.value(rest, frame, then))
 
     def record(
         self, step: Expression, frame: Frame, then: Continuation, failure: Branch
@@ -223,8 +196,8 @@ class Compiler(Evaluator):
         *patterns, condition, first, second = get.parts
         otherwise = once(lambda: self.value(second, frame, then))
         unfit = once(lambda: Unfit(frame.line))
-        if any(part.kind == "get" for part in expressions_in(condition)):
-            return self.unsupported("'get' within the condition of a 'get'", get.at)
+        if condition.effects or any(part.kind == "get" for part in expressions_in(condition)):
+            return self.unsupported("a 'get' or a secret within the condition of a 'get'", get.at)
 
         def read(compared: list[Term]) -> Process:
             guard, row = Guard(self.words), [self._variable_for(each) for each in patterns]
@@ -234,7 +207,7 @@ class Compiler(Evaluator):
             tests = guard.process(
                 lambda: self.test(condition, inner, fit, unfit, unfit), unfit, frame.line
             )
-            precise = self.precise or bool(get.value)
+            precise = self.is_precise or bool(get.value)
             return Get(get.symbol.name, tuple(row), precise, tests, otherwise(), frame.line)
 
         return self.terms(_compared_terms(patterns), frame, read, otherwise)

@@ -11,6 +11,7 @@ from xorcert.languages.proverif.checking.symbols import (
     Expression,
     Scope,
     Symbol,
+    bound_parameters,
     expressions_in,
 )
 from xorcert.languages.proverif.meaning.labels import label_of
@@ -102,9 +103,11 @@ class Queries(Checker):
                 last = max(last, part.value)
             elif part.kind == "new":
                 self._names.setdefault(symbol.name, []).append(symbol)
-            if part.kind in ("new", "bind", "run"):
-                for binder in symbol.parameters if part.kind == "run" else [symbol]:
-                    self._binders.setdefault(binder.name, []).append(binder)
+            if part.kind in ("new", "bind"):
+                self._binders.setdefault(symbol.name, []).append(symbol)
+            elif symbol.parameters:
+                for parameter in bound_parameters(part):
+                    self._binders.setdefault(parameter.name, []).append(parameter)
         return last
 
     def _read_all(self, claims: Sequence[Node]) -> None:
@@ -174,6 +177,12 @@ class Queries(Checker):
         if any(option.text in kinds[2:] for option in options.parts):
             self._lacks.append("'real_or_random', which asks for an equivalence,")
         event = f"_{name.text}.secret"
+        for letfun in self.symbols.declared.values():
+            if letfun.role == "letfun" and not set(letfun.parameters).isdisjoint(binders):
+                self.notes.append(
+                    f"as in ProVerif, 'secret {source_name(name.text)}' also speaks of the "
+                    f"parameter of {letfun} that has this name; rename that to leave it out"
+                )
         for binder in binders:
             self.marks.setdefault(binder, {})[event] = [binder]
         types = {binder.type for binder in binders}
@@ -228,6 +237,8 @@ class Queries(Checker):
     def _inside_lets(self, node: Node, scope: Scope) -> tuple[Node, Scope]:
         lets, node = without_lets(self.sources, node)
         for let in lets:
+            if any(each.kind == "fresh" for each in nodes_in(let.parts[1])):
+                self._lacks.append("'let' for a term that holds 'new'")
             binder, value = let.parts[0], self.term(let.parts[1], scope)
             variable = Symbol(binder.text, "variable", value.type, (), binder.at)
             variable.body = value

@@ -4,9 +4,10 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from xorcert.languages.proverif.checking.symbols import Expression, Symbol, Symbols
+from xorcert.languages.proverif.limits import MAX_TERM_DEPTH
 from xorcert.processes import TEMPORARY, source_name
 from xorcert.spelling import RESERVED
-from xorcert.terms import ZERO, Atom, Term, atoms_in, cancel
+from xorcert.terms import ZERO, Atom, Term, atoms_in, cancel, depth_of
 from xorcert.theories import TOP, sorted_variable
 
 
@@ -79,14 +80,20 @@ class Vocabulary:
             term = self.applied(self.symbols.successor, [term])
         return term
 
+    def bounded(self, term: Term, at: int) -> Term:
+        if len(term) > MAX_TERM_DEPTH or max(map(depth_of, term), default=0) > MAX_TERM_DEPTH:
+            cause = f"with macros expanded, this term is deeper or wider than {MAX_TERM_DEPTH:,}"
+            raise self.symbols.error(at, f"{cause}, which is the limit; make it smaller")
+        return term
+
     def constructed(self, expression: Expression, values: dict[Symbol, Term]) -> Term:
         """Build a term of constructors. Its variables are added to `values` as they are met."""
         symbol = expression.symbol
         if expression.kind != "variable":
             parts = [self.constructed(part, values) for part in expression.parts]
             if expression.kind == "+":
-                return self.plus(parts[0], expression.value)
-            return self.applied(symbol, parts)
+                return self.bounded(self.plus(parts[0], expression.value), expression.at)
+            return self.bounded(self.applied(symbol, parts), expression.at)
         if symbol not in values and symbol.body is not None:
             values[symbol] = self.constructed(symbol.body, values)
         elif symbol not in values:

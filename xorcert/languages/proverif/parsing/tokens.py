@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 
 from xorcert.errors import InputError
-from xorcert.languages.proverif.limits import MAX_NESTING
+from xorcert.languages.proverif.limits import MAX_ARGUMENTS, MAX_NESTING, MAX_TOKENS
 from xorcert.languages.proverif.parsing.tree import Node, Sources, listed
 from xorcert.messages import quoted
 
@@ -52,7 +52,7 @@ def _tokens(sources: Sources, file: int) -> list[tuple[str, str, int]]:
     text, base = sources.texts[file], sources.starts[file]
     tokens: list[tuple[str, str, int]] = []
     position = 0
-    while found := _TOKEN.match(text, position):
+    while len(tokens) <= MAX_TOKENS and (found := _TOKEN.match(text, position)):
         group = found.lastindex or 0
         word, position = found[group], found.end()
         at = base + position - len(word)
@@ -70,8 +70,9 @@ def _tokens(sources: Sources, file: int) -> list[tuple[str, str, int]]:
             advice = _STRAY.get(word, "remove it, or put it in a comment, (* like this *)")
             raise sources.error(at, f"unexpected character {quoted(word)}; {advice}")
         else:
-            break
-    return [*tokens, *[(END, "", base + len(text.rstrip()))] * 4]
+            return [*tokens, (END, "", base + len(text.rstrip()))]
+    cause = f"the file has more than {MAX_TOKENS:,} words and marks, which is the limit"
+    raise sources.error(base + position, f"{cause}; remove what the queries do not need")
 
 
 class Cursor:
@@ -147,6 +148,9 @@ class Cursor:
         at = self.at
         self.expect(marks[0])
         items = () if self.kind == marks[1] else self.separated(item, separator).parts
+        if len(items) > MAX_ARGUMENTS:
+            cause = f"this list has {len(items):,} items, and the limit is {MAX_ARGUMENTS:,}"
+            raise self.sources.error(at, f"{cause}; group them in tuples")
         if not self.take(marks[1]):
             raise self.unexpected(f"'{separator}' or '{marks[1]}'")
         return listed(items, at)
