@@ -19,6 +19,7 @@ from xorcert.terms import ZERO, Term
 # For each binder that a query speaks of, its hidden events with the variables that they record.
 Marks = Mapping[Symbol, Mapping[str, Sequence[Symbol]]]
 Continuation = Callable[[Value], Process]
+_RULE_COST = 5  # to try a destructor's rule counts as this many expressions
 
 
 class Frame(NamedTuple):
@@ -85,8 +86,8 @@ class Evaluator:
         self.obstacles[f"{feature}, on {self.sources.where(at)}, is not supported"] = None
         return Stop()
 
-    def _enter(self, at: int) -> None:
-        self._evaluated += 1
+    def _enter(self, at: int, cost: int = 1) -> None:
+        self._evaluated += cost
         self._depth += 1
         if self._evaluated > MAX_EXPANDED or self._depth > MAX_EVALUATED:
             limits = f"{MAX_EXPANDED:,} expressions, or {MAX_EVALUATED:,} on one path"
@@ -108,8 +109,8 @@ class Evaluator:
 
     def under(self, guard: Guard, expression: Expression, frame: Frame) -> Term:
         """Return a simple term's value, and add to `guard` what it needs to have one."""
-        self._enter(expression.at)
         symbol = expression.symbol
+        self._enter(expression.at, _RULE_COST if symbol.rules else 1)
         if expression.kind == "variable":
             value = frame.values[symbol]
         elif symbol.body is not None and symbol is not self.words.xor:
@@ -235,7 +236,7 @@ class Evaluator:
         def attempt(number: int, values: list[Value]) -> Process:
             if number == len(rules):
                 return then(None)
-            self._enter(expression.at)
+            self._enter(expression.at, _RULE_COST)
             guard, result = Guard(self.words), None
             if rule := rules[number].given([value is None for value in values]):
                 result = guard.rewritten(rule, [value for value in values if value is not None])

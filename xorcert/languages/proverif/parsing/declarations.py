@@ -35,8 +35,7 @@ def parse(sources: Sources) -> tuple[list[Node], Node]:
     if not parser.take("process"):
         raise parser.unexpected("a declaration, or 'process' and the main process")
     process = parser.process()
-    if parser.kind == ".":
-        raise parser.error("syntax error: the main process ends the file; remove this '.'")
+    parser.take(".")  # ProVerifXOR allows it
     if parser.kind != END:
         raise parser.unexpected("';', '|' or the end of the file")
     return declarations, process
