@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from xorcert import invariants as i
@@ -13,7 +13,7 @@ from xorcert.logic.saturation.clauses import Derived, Finish, Inversion, Uses
 from xorcert.logic.saturation.engine import Saturation
 from xorcert.logic.saturation.order import ranked
 from xorcert.logic.span import Span
-from xorcert.logic.store import Bindings, Replacer, Sum, Translation
+from xorcert.logic.store import VARIABLE, Bindings, Replacer, Sum, Translation
 from xorcert.logic.unifier import Log, clash, may_equal
 from xorcert.logic.variants import EQUALITY
 from xorcert.terms import Atom, Term
@@ -36,25 +36,28 @@ class Writer:
         self.lemmas: dict[Derived, int] = {}
         store = self.store
         # As the checker goes through them: by predicate, and in a space by summand.
-        self.sources: dict[tuple[int, int], list[tuple[Derived, int]]] = defaultdict(list)
+        self.sources: dict[int, dict[int, list[tuple[Derived, int]]]] = defaultdict(dict)
         for each in generators:
             symbol = store.symbol[each.head]
             summands = store.args[each.head][0] if symbol in search.spans else [each.head]
             for atom in summands:
-                self.sources[symbol, store.symbol[atom]].append((each, atom))
+                self.sources[symbol].setdefault(store.symbol[atom], []).append((each, atom))
 
     def closure(self, own: Sequence[Derived], logs: Sequence[Log]) -> i.Closure:
         """Write the generators `own`, and the proofs in `logs` with their lemmas."""
-        inclusions = self.search.knowledge.inclusions
-        order = ranked(self._cited(logs), inclusions, self.search.knowledge.above, self.store)
-        first = [each for found in inclusions.values() for each in found]
-        order.sort(key=lambda pair: pair[0] in first)
-        self.lemmas = {lemma: n for n, (lemma, _) in enumerate(order, 1) if lemma not in first}
-        ranks, lemmas = dict(order), []
+        knowledge = self.search.knowledge
+        inclusions = [each for found in knowledge.inclusions.values() for each in found]
+        # Any lemma may cite an inclusion, so those rank lowest, and the smaller spaces first.
+        inclusions.sort(key=lambda each: -len(knowledge.above[self.store.symbol[each.head]]))
+        order = ranked([each for each in self._cited(logs) if each not in inclusions])
+        self.lemmas = {lemma: number for number, lemma in enumerate(order, 1)}
+        ranks = {lemma: rank + len(inclusions) for lemma, rank in order.items()}
+        ranks |= {lemma: rank for rank, lemma in enumerate(inclusions)}
         proofs = tuple(map(self.steps, logs))
+        lemmas: list[i.Lemma] = []
         while len(lemmas) < len(self.lemmas):  # an inclusion is numbered when it is first cited
-            for lemma in list(self.lemmas)[len(lemmas) :]:
-                lemmas.append(self._lemma(lemma, ranks[lemma]))
+            due = list(self.lemmas)[len(lemmas) :]
+            lemmas += [self._lemma(lemma, ranks[lemma]) for lemma in due]
         return i.Closure(tuple(map(self.generator, own)), tuple(lemmas), proofs)
 
     def _cited(self, logs: Iterable[Log]) -> list[Derived]:
@@ -147,43 +150,39 @@ class Writer:
         store, literal, atom = self.store, inversion.literal, inversion.atom
         symbol = store.symbol[literal]
         is_whole = atom is None or symbol not in self.search.spans
-        logs = {key: log for key, log in inversion.cases.items() if key[0] in self.generators}
-        for generator, summand in self._unmet(inversion):
-            # The index has spared the search this case, and the checker wants to see it fail.
-            self.refute(generator.apart(store)[summand] ^ {atom}, log := [])
-            logs[generator, summand] = log
         cases = []
-        for (source, summand), log in inversion.cases.items():
+        for (source, summand), log in (inversion.cases | self._unmet(inversion)).items():
             if source is None:
                 cases.append(i.Case(0, self.atom(summand), self.steps(log)))
-        for (generator, summand), log in logs.items():
-            if generator is not None:
-                copy = None if is_whole else self.atom(generator.apart(store).literal(summand))
-                cases.append(i.Case(self.generators[generator], copy, self.steps(log)))
+            elif source in self.generators:
+                copy = None if is_whole else self.atom(source.apart(store).literal(summand))
+                cases.append(i.Case(self.generators[source], copy, self.steps(log)))
         if atom is None:
             return i.Span(store.symbols[symbol].name, tuple(cases))
         plain = self.translation.plain_literal(literal)
         return i.Invert(plain, None if is_whole else self.atom(atom), tuple(cases))
 
-    def _unmet(self, inversion: Inversion) -> Iterator[tuple[Derived, int]]:
-        store, atom, space = self.store, inversion.atom, self.store.symbol[inversion.literal]
+    def _unmet(self, inversion: Inversion) -> dict[tuple[Derived | None, int], Log]:
+        """Refute the cases that the index has spared the search. The checker wants them too."""
+        store, atom, found = self.store, inversion.atom, {}
         if atom is None:
-            return
-        for (predicate, symbol), sources in self._candidates(space, atom):
-            for generator, summand in sources:
-                if (generator, summand) not in inversion.cases and may_equal(store, atom, summand):
-                    if not clash(store, atom, summand):
-                        yield generator, summand
+            return {}
+        for symbol, sources in self.sources[store.symbol[inversion.literal]].items():
+            if VARIABLE != symbol != store.symbol[atom] != VARIABLE:
+                continue
+            for source, summand in sources:
+                key: tuple[Derived | None, int] = source, summand
+                if key in inversion.cases or not may_equal(store, atom, summand):
+                    continue
+                if not clash(store, atom, summand):
+                    found[key] = self.refutation(source.apart(store)[summand] ^ {atom})
+        return found
 
-    def _candidates(self, space: int, atom: int) -> list[Any]:
-        symbol = self.store.symbol[atom]
-        if symbol < 0:
-            return [(key, found) for key, found in self.sources.items() if key[0] == space]
-        return [(key, self.sources.get(key, ())) for key in ((space, symbol), (space, -1))]
-
-    def refute(self, equation: Any, log: Log) -> None:
+    def refutation(self, equation: Sum) -> Log:
+        log: Log = []
         if self.search.unify.logged([equation], self.store.mask_of(equation), log):
             raise Undecided("a case of the invariant was passed over")
+        return log
 
 
 class _Ending:
@@ -240,7 +239,7 @@ class _Ending:
             return
         if symbol == self.writer.search.assumptions.dif:
             if store.atom(symbol, args[::-1]) not in self.known:
-                self.writer.refute(args[0] ^ args[1], log := [])
+                log = self.writer.refutation(args[0] ^ args[1])
                 sides = self.plain(args[0]), self.plain(args[1])
                 self.steps.append(i.Differ(*sides, self.writer.steps(log)))
                 self.known[literal] = None
@@ -296,17 +295,16 @@ class _Ending:
 
     def _add(self, space: int, term: Sum) -> bool:
         store, span = self.store, self.knowledge.spans[space]
-        if len(term) != 1 and all([self._show(space, store.alone[atom]) for atom in term]):
-            return self._added(space, term, [store.alone[atom] for atom in term])
+        atoms = [store.alone[atom] for atom in term] if len(term) != 1 else []
+        shown = [each for each in atoms if self._show(space, each)]
+        if len(shown) == len(term):
+            return self._added(space, term, shown)
         if self._eliminated(space, term):
             return True
         known = [store.args[each][0] for each in self.known if store.symbol[each] == space]
-        for atom in sorted({atom for row in known if len(row) > 1 for atom in row}):
-            if store.atom(space, (store.alone[atom],)) not in self.known:
-                self._try(space, atom)
-        for atom in sorted(
-            span.reduce(term).union(*(span.reduce(row) for row in known if not span.atoms >= row))
-        ):
+        sums = [row for row in known if len(row) > 1]
+        reduced = [span.reduce(row) for row in (term, *known)]
+        for atom in sorted(set[int]().union(*sums, *reduced)):
             if store.atom(space, (store.alone[atom],)) not in self.known:
                 self._try(space, atom)
         return self._eliminated(space, term)
@@ -332,9 +330,9 @@ class _Ending:
         for row in terms:
             left ^= row
         for pivot in sorted(atom for atom in left if atom in ground.labels):
-            row_ = self.knowledge.rows[space, pivot]
-            self._apply(row_, {})
-            terms.append(store.args[row_.head][0])
+            fact = self.knowledge.rows[space, pivot]
+            self._apply(fact, {})
+            terms.append(store.args[fact.head][0])
         return self._added(space, term, terms)
 
     def _added(self, space: int, term: Sum, terms: Sequence[Sum]) -> bool:

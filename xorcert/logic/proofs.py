@@ -6,6 +6,7 @@ Forward chaining and elimination put the instances in order, and keep those that
 from collections import defaultdict, deque
 from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import reduce
+from itertools import pairwise
 from random import Random
 from typing import NamedTuple
 
@@ -96,7 +97,7 @@ def _choices(clauses: Clauses, search: Saturation) -> Iterator[Choose]:
             pool.append(Replacer(store, values).sum(store.args[generator.head][0]))
     for (_, symbol), _ in knowledge.constructors.items():
         pool += [store.apply(symbol, (t,) * store.symbols[symbol].arity) for t in pool[-4:]]
-    pool += [s ^ t for s, t in zip(pool, pool[1:], strict=False)]
+    pool += [s ^ t for s, t in pairwise(pool)]
     # A variable that no goal restricts may be any term, even one that the program never names.
     others = [store.alone[store.atom(store.number(Symbol(f"any_{n}", 0)))] for n in (1, 2, 3)]
     chance = Random(0)

@@ -51,7 +51,7 @@ def clash(store: Store, a: int, b: int) -> bool:
             seen.add(pair)
             for s, t in zip(args[a], args[b], strict=True):
                 if s is not t and len(s) == 1 == len(t):
-                    waiting.append((*s, *t))
+                    waiting.append((min(s), min(t)))
     return False
 
 

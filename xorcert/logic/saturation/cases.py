@@ -74,7 +74,7 @@ def consistent(state: State, assumptions: Assumptions, redexes: Redexes) -> Iter
 def _merged(state: State, one: int, other: int, assumptions: Assumptions) -> Sequence[State]:
     store = assumptions.store
     axiom = assumptions.functional[store.symbol[one]]
-    values = {}
+    values: dict[Sum, Sum] = {}
     for pattern, literal in zip(axiom.body, (one, other), strict=True):
         values.update(zip(store.args[pattern], store.args[literal], strict=True))
     left, right = (values[side] for side in store.args[axiom.head])

@@ -211,6 +211,13 @@ class Saturation:
     def _is_fact(self, clause: Derived) -> bool:
         return self.store.symbol[clause.head] in self.spans and not clause.mask and not clause.goals
 
+    def _is_constructor(self, clause: Derived) -> bool:
+        store = self.store
+        if not clause.known or store.symbol[clause.head] not in self.spans:
+            return False
+        place = store.symbol[clause.head], store.symbol[min(store.args[clause.head][0])]
+        return self.knowledge.constructors.get(place) is clause
+
     def _add_fact(self, fact: Derived) -> None:
         space, (term,) = self.store.symbol[fact.head], self.store.args[fact.head]
         self.store.work += len(term)
@@ -306,10 +313,8 @@ class Saturation:
     def _add_lemma(self, clause: Derived, selected: Selected) -> None:
         literal, atom, is_exhaustive = selected
         if not is_exhaustive:
-            self.gap = (
-                self.gap
-                or f"it cannot invert a goal of {self.store.symbols[self.store.symbol[literal]].name}"
-            )
+            name = self.store.symbols[self.store.symbol[literal]].name
+            self.gap = self.gap or f"it cannot invert a goal of {name}"
         goals = dict.fromkeys(clause.goals, UNRELATED) | {literal: NO_LARGER}
         # Another lemma may come to cite this one, so it outlasts the generators that it came from.
         query = clause.scope.sources[:1] if self.store.symbol[clause.head] in self.takers else ()
@@ -339,7 +344,7 @@ class Saturation:
             self._demand(literal)
             return
         for other in partners(store, atom, store.args[literal][0] - store.open):
-            inversion.cases[None, other] = log = []
+            log = inversion.cases[None, other] = []
             self._equate(inversion, frozenset((atom, other)), log)
 
     def _equate(self, inversion: Inversion, equation: frozenset[int], log: Log) -> None:
@@ -373,9 +378,8 @@ class Saturation:
                 self.gap = self.gap or f"{store.symbols[space].name} gains a variable as a summand"
             place = space, store.symbol[summands[0]]
             is_plain = len(summands) == 1 and not generator.body and place[1] != VARIABLE
-            if is_plain and generator.goals + (generator.mask,) != (0,):
-                if knowledge.constructors.get(place) is not generator:
-                    knowledge.givers[place].append(generator)
+            if is_plain and not self._is_fact(generator) and not self._is_constructor(generator):
+                knowledge.givers[place].append(generator)
         # Cases that arise here may begin to wait, and will find the generator for themselves.
         due = [(each, atom) for atom in summands for each in self.waiting[index].find(atom)]
         due += [(each, generator.head) for each in self.linear[space]]
@@ -390,7 +394,7 @@ class Saturation:
         for old in self.kept.find(generator.head):
             if old.inversion or old.is_gone or generator.lasting & ~old.signs:
                 continue
-            if old in knowledge.constructors.values() or not hasattr(old, "origin"):
+            if self._is_constructor(old) or self._is_fact(old):
                 continue
             for sigma in Subject(old, knowledge, self.assumptions).matchers(generator):
                 old.is_gone, old.uses = True, [(generator, generator.values(store, sigma))]

@@ -4,32 +4,20 @@ from collections.abc import Mapping, Sequence
 from graphlib import TopologicalSorter
 
 from xorcert.logic.saturation.clauses import SMALLER, Derived
-from xorcert.logic.store import Store
 
 
-def ranked(
-    cited: Sequence[Derived],
-    inclusions: Mapping[int, Sequence[Derived]],
-    above: Mapping[int, Sequence[int]],
-    store: Store,
-) -> list[tuple[Derived, int]]:
-    """List the lemmas in order, with their ranks. Those on one circle share a rank.
-
-    Any lemma may cite an inclusion, so those rank lowest, and the smaller spaces first.
-    """
-    lowest = [each for found in inclusions.values() for each in found]
-    lowest.sort(key=lambda each: -len(above[store.symbol[each.head]]))
-    lemmas = dict.fromkeys(each for each in cited if each not in lowest)
-    order = [(each, rank) for rank, each in enumerate(lowest)]
-    for rank, circle in enumerate(reversed(_circles(lemmas)), len(lowest)):
+def ranked(lemmas: Sequence[Derived]) -> dict[Derived, int]:
+    """Put the lemmas in order, with their ranks. Those on one circle share a rank."""
+    ranks = {}
+    for rank, circle in enumerate(reversed(_circles(dict.fromkeys(lemmas)))):
         # Where the main goal does not shrink, the cited lemma must stand before its user.
-        later = {
+        users = {
             each: [user for user, mark in each.cited_by if mark != SMALLER and user in circle]
             for each in circle
         }
-        places = list(TopologicalSorter(later).static_order()) if len(circle) > 1 else list(circle)
-        order += [(each, rank) for each in reversed(places)]
-    return order
+        places = list(TopologicalSorter(users).static_order()) if len(circle) > 1 else list(circle)
+        ranks.update(dict.fromkeys(reversed(places), rank))
+    return ranks
 
 
 def _circles(lemmas: Mapping[Derived, None]) -> list[dict[Derived, None]]:

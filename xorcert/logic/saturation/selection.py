@@ -42,7 +42,7 @@ class Selector:
         self.matcher = knowledge.matcher
 
     def __call__(self, clause: Derived, is_query: bool) -> Selected | None:
-        """Return None if the clause is to be a generator. A query keeps no goal that it can lose."""
+        """Return None if the clause is solved. A query keeps no goal that it can lose."""
         store, spans = self.store, self.spans
         plain = [each for each in clause.body if store.symbol[each] not in spans]
         rows = [each for each in clause.body if store.symbol[each] in spans]
