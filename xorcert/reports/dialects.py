@@ -8,7 +8,7 @@ from xorcert.checker.ground import terms_within
 from xorcert.reports.notation import Dialect
 from xorcert.terms import Atom, Term, atoms_in
 
-_TRANSLATED_NAME = re.compile(r"\$n[0-9]+_")
+TRANSLATED_NAME = re.compile(r"\$n([0-9]+)_")  # with the number of its place
 ATTACKERS_NAME = "$attacker_"
 
 
@@ -21,18 +21,19 @@ def model_dialect(
         if atom in names:
             return names[atom]
         if atom.name.startswith(ATTACKERS_NAME):
-            return "own"
+            return "*"
         if atom.name == p.ZERO_OF_NAT:
             return "0"
         if re.fullmatch(rf"{p.TUPLE}[0-9]{{1,9}}(\..*)?", atom.name):
             return ""
-        return p.source_name(_TRANSLATED_NAME.sub("", atom.name))
+        return p.source_name(TRANSLATED_NAME.sub("", atom.name))
 
     zeros = [label for label, rules in protocol.operations if rules == (p.Rewrite((), Term()),)]
     # Both sides of Diffie-Hellman's equation are rewritten to a symbol of the reader's.
     rules = [rule for rule in protocol.theory.rules if len(rule.right) == 1]
     shared = {rule.right[0].name: rule for rule in rules if _is_shared(rule.right[0])}
-    return Dialect(spell, xor, zeros[0] if zeros else "0", taken=taken, unfolded=shared)
+    zero = zeros[0] if zeros else "0"
+    return Dialect(spell, xor, zero, taken=taken, unfolded=shared, indexed="$n")
 
 
 def _is_shared(atom: Atom) -> bool:

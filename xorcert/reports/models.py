@@ -1,7 +1,7 @@
 """The evidence for a model's query as people read it, and its attack as JSON."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from xorcert import programs
@@ -9,10 +9,11 @@ from xorcert.checker.protocols import translations, unguarded
 from xorcert.invariants import Invariant
 from xorcert.limits import Budget
 from xorcert.messages import plural, printable
+from xorcert.processes import Protocol, Replicate
 from xorcert.reports.attacks.account import Account
 from xorcert.reports.attacks.runs import account_of_run
 from xorcert.reports.attacks.text import account_lines, steps_to_json
-from xorcert.reports.dialects import model_dialect, words_of
+from xorcert.reports.dialects import ATTACKERS_NAME, TRANSLATED_NAME, model_dialect, words_of
 from xorcert.reports.notation import Notation
 from xorcert.reports.safety import (
     Description,
@@ -24,13 +25,14 @@ from xorcert.reports.safety import (
     why_query_fails,
 )
 from xorcert.runs import Run
-from xorcert.terms import Term
+from xorcert.terms import Atom, Term, atoms_in
+from xorcert.translation.outline import Outline, below
 from xorcert.translation.translator import EVER, Translation
 from xorcert.verdicts import ModelCertificate
 
 _NAMES = (
-    "A name has as its arguments the sessions that made it, and perhaps what they had read.",
-    "own(...) is a value that the attacker makes up.",
+    "n[x] is the name n of any session that had read x.",
+    "* is any value that the attacker makes up.",
 )
 
 
@@ -60,17 +62,76 @@ def descriptions(certificate: ModelCertificate, budget: Budget) -> Iterator[Desc
     for translation, evidence in translations(certificate, budget):
         vocabulary = _vocabulary(certificate, translation)
         if isinstance(evidence, Invariant):
-            yield _invariant(evidence, vocabulary)
+            yield _invariant(certificate.protocol, evidence, vocabulary)
         else:
             yield _countermodel(translation, evidence, vocabulary)
 
 
-def _invariant(invariant: Invariant, vocabulary: Vocabulary) -> Description:
-    """The second copy of the clauses, for a nested query, would only repeat the first."""
-    generators = [g for g in invariant.program.generators if not g.head.predicate.startswith(EVER)]
+def _invariant(protocol: Protocol, invariant: Invariant, vocabulary: Vocabulary) -> Description:
+    forget = _without_sessions(protocol)
+
+    def plain(literal: programs.Literal) -> programs.Literal:
+        return literal._replace(args=tuple(map(forget, literal.args)))
+
+    generators = [
+        programs.Clause(plain(head), tuple(map(plain, body)))
+        for head, body, *_ in _of_interest(invariant.program.generators)
+    ]
     spaces = tuple(name for name in invariant.spaces if name in vocabulary.knows)
     own = invariant.program._replace(generators=tuple(generators))
-    return describe(Invariant(spaces, own, invariant.query), vocabulary)._replace(legend=_NAMES)
+    described = describe(Invariant(spaces, own, invariant.query), vocabulary)
+    return described._replace(legend=_NAMES)
+
+
+def _of_interest(generators: Sequence[programs.Clause]) -> list[programs.Clause]:
+    """Leave out the translation's own: points that nothing here cites, and the second copy.
+
+    Nor is it news that the attacker can send what he knows.
+    """
+    kept = []
+    for each in generators:
+        is_sending = each.head.predicate.startswith("mess") and all(
+            len(term) == 1 and term[0].is_variable for term in each.head.args
+        )
+        if not each.head.predicate.startswith((EVER, "place")) and not is_sending:
+            kept.append(each)
+    cited = set()
+    for each in kept:  # grows as it goes
+        for name in (goal.predicate for goal in each.body):
+            if name.startswith("place") and name not in cited:
+                cited.add(name)
+                kept += [other for other in generators if other.head.predicate == name]
+    return kept
+
+
+def _without_sessions(protocol: Protocol) -> Callable[[Term], Term]:
+    """A name's first arguments are its sessions, which tell a reader nothing."""
+    size = Outline(protocol.process).size
+
+    def sessions(place: int) -> int:
+        process, count = protocol.process, 0
+        while 0 < place < size[id(process)]:
+            count += isinstance(process, Replicate)
+            place -= 1
+            for part in below(process):
+                process = part
+                if place < size[id(process)]:
+                    break
+                place -= size[id(process)]
+        return count
+
+    def forget(term: Term) -> Term:
+        images: dict[Atom, Atom] = {}
+        for atom in atoms_in([term]):
+            args = tuple(Term(map(images.__getitem__, each)) for each in atom.args)
+            if atom.name.startswith(ATTACKERS_NAME):
+                args = ()
+            elif match := TRANSLATED_NAME.match(atom.name):
+                args = args[sessions(int(match[1])) :]
+            images[atom] = Atom(atom.name, args, atom.is_variable)
+        return Term(map(images.__getitem__, term))
+
+    return forget
 
 
 def _countermodel(

@@ -3,14 +3,16 @@
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from itertools import count
+from math import inf
 from typing import NamedTuple, TypeVar
 
 from xorcert.messages import printable, shortened
 from xorcert.spelling import leaf_written, symbol_written
-from xorcert.terms import Atom, Term, atoms_in, same_symbol
+from xorcert.terms import Atom, Term, atoms_in, is_ground, same_symbol
 from xorcert.theories import BIT, Rule
 
 SHORT = 26  # characters; a term that is no longer is always written out
+HINTED = 14  # but one that the source has a name for is called so from this length on
 LONG = 72  # a longer one is named even if it occurs only once, unless it stands alone
 STEM = 8  # a longer symbol does not lend its name
 CUT = 400  # where `Notation.quoted` cuts a term
@@ -38,6 +40,7 @@ class Dialect(NamedTuple):
     taken: Collection[str] = ()
     hints: Mapping[Term, str] = {}
     unfolded: Mapping[str, Rule] = {}
+    indexed: str = ""  # begins each symbol that has its arguments in square brackets
 
 
 class Notation:
@@ -78,7 +81,7 @@ class Notation:
         self.count(term)
         text = self._write(term, names=True, spares=True)
         name = self.dialect.hints.get(term) or self.fresh(stem)
-        if len(text) > SHORT:
+        if len(text) > SHORT or term in self.dialect.hints:
             self.call(term, name)
         return name, text
 
@@ -128,23 +131,35 @@ class Notation:
             text = self._names.get(part) or self._sum(part, texts)
             if len(part) < 2 or not names or (spares and part == term):
                 return text
-            is_due = part in self.dialect.hints and part not in self._names and len(text) > SHORT
+            is_due = part in self.dialect.hints and part not in self._names and len(text) > HINTED
             return self._introduce(part, text, "") if is_due else text
 
         for atom in atoms_in([term], self._named):
             text = texts[atom] = self._joined(atom, write)
             if not names:
                 texts[atom] = shortened(text, CUT)
-            elif atom.args and len(text) > SHORT and not (spares and term == (atom,)):
-                is_wanted = atom in self.repeated or Term((atom,)) in self.dialect.hints
-                if is_wanted or (len(text) > LONG and atom not in term):
-                    self._introduce(Term((atom,)), text, self.dialect.spell(atom))
+            elif (
+                atom.args
+                and len(text) > self._longest(atom, term)
+                and not (spares and term == (atom,))
+            ):
+                self._introduce(Term((atom,)), text, self.dialect.spell(atom))
         return write(term)
+
+    def _longest(self, atom: Atom, whole: Term) -> float:
+        if Term((atom,)) in self.dialect.hints:
+            return HINTED
+        if atom in self.repeated:
+            return SHORT
+        return inf if atom in whole else LONG
 
     def _introduce(self, term: Term, text: str, symbol: str) -> str:
         """A term is called as the model calls it, or else after its symbol."""
         stem = symbol if symbol.isidentifier() and len(symbol) <= STEM else "t"
         name = self.dialect.hints.get(term) or self.fresh(stem)
+        if not all(map(is_ground, term)):  # the name takes the term's variables as arguments
+            variables = (self.dialect.spell(x) for x in atoms_in([term]) if x.is_variable)
+            name += f"({', '.join(map(printable, variables))})"
         self._new.append((name, text))
         self.call(term, name)
         return name
@@ -158,6 +173,8 @@ class Notation:
         last = atom.args[-1]
         if not symbol and self.dialect.nests and self.is_tuple(last) and last not in self._names:
             args[-1] = args[-1][1:].removesuffix(")")
+        if self.dialect.indexed and atom.name.startswith(self.dialect.indexed):
+            return f"{symbol}[{', '.join(args)}]"
         return f"{symbol}({', '.join(args)})"
 
     def _instance(

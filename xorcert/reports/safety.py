@@ -12,7 +12,6 @@ from xorcert.messages import printable, shortened
 from xorcert.reports.attacks.roles import dialect_of, powers_of, tuple_legend
 from xorcert.reports.attacks.text import legend_lines
 from xorcert.reports.notation import SHORT, Dialect, Notation, in_words, with_notation
-from xorcert.substitutions import applier
 from xorcert.terms import Atom, Term, atoms_in, variable_term
 
 ROWS_SHOWN = 16
@@ -102,7 +101,17 @@ def _renamed(generator: p.Clause, vocabulary: Vocabulary) -> p.Clause:
     for old in p.variables_of([generator.head, *generator.body]):
         _, colon, sort = old.partition(":")
         renaming[old] = variable_term(next(names) + colon + sort)
-    rename = applier(renaming)
+
+    def rename(term: Term) -> Term:
+        """Cancel nothing: names of different sessions may have been made to look alike."""
+        images: dict[Atom, Term] = {}
+        for atom in atoms_in([term]):
+            args = tuple(Term(x for inner in each for x in images[inner]) for each in atom.args)
+            images[atom] = (
+                renaming[atom.name] if atom.is_variable else Term((Atom(atom.name, args),))
+            )
+        return Term(x for atom in term for x in images[atom])
+
     head, *body = (
         p.Literal(name, tuple(map(rename, args)))
         for name, args in (generator.head, *generator.body)

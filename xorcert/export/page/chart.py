@@ -117,7 +117,7 @@ def _arrow(layout: _Layout, told: Step, label: Markup) -> list[Markup]:
 def _note(layout: _Layout, column: int, kind: str, *lines: str) -> Markup:
     last = len(layout.order) - 1
     if column == NOBODY:
-        box = tag("span", *lines, class_=f"note {kind}")
+        box = tag("span", *lines, class_="note banner")
         return tag("span", box, class_=f"cell a0 z{2 * last + 2}")
     place = layout.order.index(column)
     edge = "only" if not last else "first" if not place else "last" if place == last else "inner"

@@ -105,13 +105,14 @@ def frame(
 ) -> str:
     """Return the whole page. `checked` says what was checked before it was written."""
     style, script = _resource("page.css"), _resource("page.js")
+    top = tag("header", tag("h1", title), *header)
     if feature:
         style += _resource("chart.css") + chart_style(feature.columns)
-        sides = tag("div", feature.shown), tag("div", feature.source, class_="source")
+        sides = tag("div", top, feature.shown), tag("div", feature.source, class_="source")
         kind = "beside roomy" if feature.columns <= ROOMY else "beside"
         main = [tag("div", *sides, class_=kind), *main]
     body = [
-        tag("header", tag("h1", title), *header),
+        "" if feature else top,
         tag("main", *main),
         tag("footer", f"{checked} {_CAUTION}"),
         tag("aside", id="cited", aria_live="polite", aria_label="Cited facts"),

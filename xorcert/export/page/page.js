@@ -30,6 +30,9 @@ function choose(step) {
     for (let fold = fact; (fold = fold.parentElement.closest("details")); ) mark(fold, "holds-cited");
   }
   if (cited.length) list(cited);
+  if (step.closest(".source")) {
+    for (const user of document.querySelectorAll(`.row[data-cites~="${step.id}"]`)) mark(user, "cited");
+  }
   reveal(cited.find((fact) => fact.closest(".source")));
 }
 
@@ -48,7 +51,11 @@ function list(cited) {
     panel.appendChild(document.createElement(name)).textContent = text;
   };
   add("b", "The chosen step cites:");
-  for (const fact of cited.slice(0, LISTED)) add("div", fact.textContent);
+  for (const fact of cited.slice(0, LISTED)) {
+    const copy = fact.cloneNode(true);
+    copy.querySelector(".place")?.remove();
+    add("div", copy.textContent);
+  }
   if (cited.length > LISTED) add("div", `and ${cited.length - LISTED} more`);
 }
 

@@ -71,9 +71,11 @@ class _Ending:
                 row = self.notation.applied(fact.table, moment.terms)
                 said.append(f"the row {row} is inserted in {self._at(number)}")
             elif isinstance(moment.node, p.Event) and moment.node.hidden:
-                values, actor = self.notation.terms(moment.terms), self.told.actors[number]
-                where = f"line {moment.node.line}" + (f", in {actor}" if actor else "")
-                self.details.append(f"{values} is the value from {where}.")
+                value, name = self.notation.terms(moment.terms), p.source_name(fact.event)
+                if value != name:
+                    whose = f"{actor}'s " if (actor := self.told.actors[number]) else ""
+                    line = f", on line {moment.node.line}" if moment.node.line else ""
+                    self.details.append(f"{value} is {whose}{printable(name)}{line}.")
             else:
                 event = self.notation.applied(fact.event, moment.terms)
                 said.append(f"{self.told.actors[number]} reaches {event} in {self._at(number)}")

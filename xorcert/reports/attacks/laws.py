@@ -54,7 +54,7 @@ class AsWritten:
         stated = _stated(model.protocol, xor)
         if result == TRUE:
             needs = "The attack needs a law of XOR that the model does not state"
-            return f"{needs}: with {stated}, the query is proved."
+            return f"{needs}: with {stated}, there is provably none."
         if result == FALSE:
             return f"The query fails even with {stated}."
         return f"Whether the query fails with {stated} is not decided; --as-written tries longer."

@@ -1,25 +1,25 @@
 """A run of a model as an attack, in the model's own words."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Sequence
 
 from xorcert import processes as p
 from xorcert import runs as r
 from xorcert.checker.runs import Moment, replay
 from xorcert.messages import printable
 from xorcert.problems import Problem, with_theory
-from xorcert.reports.attacks.account import ATTACKER, NOBODY, Account, Cancellation, Step
+from xorcert.reports.attacks.account import ATTACKER, NOBODY, Account, Step
 from xorcert.reports.attacks.breaches import Told, point_of
-from xorcert.reports.attacks.sessions import Cast, cast_of, is_visible, sides
+from xorcert.reports.attacks.remarks import Remarks, hints_of
+from xorcert.reports.attacks.sessions import Cast, cast_of, is_visible
 from xorcert.reports.attacks.telling import ADD, BUILD, HOLD, OPEN, SPLIT, Recipe, Teller
 from xorcert.reports.dialects import constructors_of, model_dialect, words_of
-from xorcert.reports.notation import SHORT, Notation, with_notation
+from xorcert.reports.notation import Notation, with_notation
 from xorcert.rewriting import applier_in
 from xorcert.substitutions import Rewrite, Substitution
 from xorcert.terms import Atom, Term, atoms_in, cancel, xor
 
 DEEPEST = 40  # a deeper recipe is written in stages
-VALUES_SHOWN, VALUE_WIDTH = 6, 2 * SHORT  # of the variables that one step binds
 
 
 def account_of_run(protocol: p.Protocol, query: p.Query, run: r.Run, xor_name: str) -> Account:
@@ -31,7 +31,7 @@ def account_of_run(protocol: p.Protocol, query: p.Query, run: r.Run, xor_name: s
     invented = [step.name for step in run.steps if isinstance(step, r.Invent)]
     names = cast.names | {name: spare.fresh("e") for name in invented}
     dialect = model_dialect(protocol, xor_name, names, {*symbols, *variables, *names.values()})
-    dialect = dialect._replace(hints=_hints(moments, {*symbols, *names.values()}))
+    dialect = dialect._replace(hints=hints_of(moments, {*symbols, *names.values()}))
 
     def tell(notation: Notation) -> Account:
         story = _Story(protocol, moments, cast, notation)
@@ -42,38 +42,6 @@ def account_of_run(protocol: p.Protocol, query: p.Query, run: r.Run, xor_name: s
         return Account(cast.heads, tuple(story.teller.steps), point, tuple(legend))
 
     return with_notation(dialect, tell)
-
-
-def _name(variable: str) -> str:
-    return "" if variable.startswith(p.TEMPORARY) else p.source_name(variable)
-
-
-def _computed(moment: Moment) -> tuple[str, Term] | None:
-    """Return the variable and the value, if the step is a `let` that computes a term."""
-    node = moment.node
-    if not isinstance(node, p.Match) or node.patterns != (Term(node.variables),):
-        return None
-    (term,) = node.terms
-    if len(node.variables) != 1 or (len(term) == 1 and term[0].is_variable):
-        return None
-    name = _name(node.variables[0].name)
-    return (name, moment.terms[0]) if name else None
-
-
-def _hints(moments: Sequence[Moment], taken: set[str]) -> dict[Term, str]:
-    """A long value is called by the variable of the first `let` that computes it."""
-    first: dict[Term, str] = {}
-    for name, value in filter(None, map(_computed, moments)):
-        first.setdefault(value, name)
-    totals = Counter([*first.values(), *taken])
-    seen: Counter[str] = Counter()
-    hints = {}
-    for value, name in first.items():
-        seen[name] += 1
-        numbered = name if totals[name] == 1 else f"{name}#{seen[name]}"
-        if numbered not in taken:
-            hints[value] = printable(numbered)
-    return hints
 
 
 class _Story:
@@ -87,19 +55,16 @@ class _Story:
         self.depths: dict[int, int] = {}
         self.steps: dict[int, int] = {}  # the account's step for each of the run's
         self.inputs: dict[int, int] = {}  # the last step in which each column read something
-        self.tests = _tests(moments)
-        channels = Counter(m.terms[0] for m in moments if isinstance(m.step, r.Send | r.Receive))
+        self.remarks = Remarks(self.teller, moments, self.evaluator)
+        channels = Counter(m.terms[0] for m in moments if _is_public(m.step))
         self.usual = [channel for channel, _ in channels.most_common(1)]
 
     def evaluator(self, values: Substitution) -> Rewrite:
         return applier_in(self.theory, values)
 
     def tell(self, invented: Sequence[Atom]) -> Told:
-        if invented:
-            names = [Term((name,)) for name in invented]
-            self.teller.add(Step("invent", ATTACKER, "makes up", self.notation.terms(names)))
-            for name in names:
-                self.teller.hold(name, "", 1)
+        self._begin("know", "knows", self._public())
+        self._begin("invent", "makes up", [Term((name,)) for name in invented])
         actors = {}
         for number, moment in enumerate(self.moments, 1):
             if moment.learnt is not None:
@@ -112,6 +77,24 @@ class _Story:
             if (told := self._honest(number, moment, column)) is not None:
                 self.steps[number] = told
         return Told(self.teller, self.moments, self.recipes, self.steps, actors, self.evaluator)
+
+    def _begin(self, action: str, verb: str, values: Sequence[Term]) -> None:
+        if values:
+            number = self.teller.add(Step(action, ATTACKER, verb, self.notation.terms(values)))
+            for value in values:
+                self.teller.hold(value, "", number)
+
+    def _public(self) -> list[Term]:
+        """List the public names that the attacker uses, other than as channels."""
+        used: list[int] = []
+        for step, *_ in self.moments:
+            if isinstance(step, r.Compute):
+                used += step.arguments
+            elif isinstance(step, r.Receive):
+                used.append(step.message)
+        sources = (self.moments[number - 1] for number in used)
+        found = (m.learnt for m in sources if isinstance(m.step, r.Compute) and not m.terms)
+        return list(dict.fromkeys(filter(None, found)))
 
     def _attacker(self, number: int, moment: Moment) -> None:
         match moment.step:
@@ -145,137 +128,79 @@ class _Story:
         return Recipe(BUILD if is_built else OPEN, value, args, printable(label))
 
     def _honest(self, number: int, moment: Moment, column: int) -> int | None:
-        node, teller, notation = moment.node, self.teller, self.notation
+        """Return the step of the account, unless the run's step is not shown."""
+        node = moment.node
         if isinstance(node, p.New):
-            said = notation.term(moment.terms[0])
-            return teller.fold(Step("new", column, "new", said, node.line))
+            verb, name = (
+                "setup: new" if column == NOBODY else "new",
+                self.notation.terms(moment.terms),
+            )
+            return self.teller.fold(Step("new", column, verb, name, node.line))
         if node is None or not is_visible(node):
             return None
         is_reply = column in self.inputs and not isinstance(node, p.Input)
-        uses = (self.inputs[column],) if is_reply else ()
-        step = Step("", column, "", "", node.line, uses=uses)
-        if isinstance(node, p.Input | p.Output):
-            told = self._communication(number, moment, step)
-        elif isinstance(node, p.Event):
-            said = notation.applied(node.name, moment.terms)
-            told = teller.fold(step._replace(action="event", verb="event", text=said))
-        elif isinstance(node, p.Insert):
-            said = notation.applied(node.table, moment.terms)
-            told = teller.fold(step._replace(action="insert", verb="insert", text=said))
-        elif isinstance(node, p.Get) and isinstance(moment.step, r.Fetch):
-            said, uses = notation.applied(node.table, moment.terms), (self.steps[moment.step.row],)
-            told = teller.add(step._replace(action="get", verb="get", text=said, uses=uses))
+        step = Step("", column, "", "", node.line, uses=(self.inputs[column],) if is_reply else ())
+        if isinstance(node, p.Event | p.Insert | p.Get):
+            told = self._local(node, moment, step)
         else:
-            said = printable(node.table) if isinstance(node, p.Get) else ""
-            told = teller.add(
-                step._replace(action="get", verb="finds no fitting row in", text=said)
-            )
-        for side in filter(None, (moment, moment.reader)):
-            self._annotate(number, side)
-            if isinstance(side.node, p.Input | p.Get):
-                self.inputs[self.cast.columns[number, side.thread]] = told
+            told = self._communication(number, moment, step)
+        self.remarks.add(number, moment)
+        if isinstance(node, p.Input | p.Get):
+            self.inputs[column] = told
+        if moment.reader:
+            self._deliver(number, moment.reader, self.teller.steps[told - 1])
         return told
 
-    def _communication(self, number: int, moment: Moment, step: Step) -> int:
-        teller, (channel, message) = self.teller, moment.terms
-        cited = (
-            moment.step.channel if isinstance(moment.step, r.Send | r.Receive | r.Pass) else None
+    def _local(self, node: p.Event | p.Insert | p.Get, moment: Moment, step: Step) -> int:
+        name = node.name if isinstance(node, p.Event) else node.table
+        action = type(node).__name__.lower()
+        step = step._replace(
+            action=action, verb=action, text=self.notation.applied(name, moment.terms)
         )
-        if cited:
-            step = step._replace(uses=step.uses + teller.phrase(self.recipes[cited]).uses)
+        if isinstance(moment.step, r.Fetch):
+            step = step._replace(uses=(*step.uses, self.steps[moment.step.row]))
+        elif isinstance(moment.step, r.Miss):
+            step = step._replace(verb="finds no fitting row in")
+        return self.teller.add(step)
+
+    def _communication(self, number: int, moment: Moment, step: Step) -> int:
+        teller, taken, (channel, message) = self.teller, moment.step, moment.terms
+        if isinstance(taken, r.Send | r.Receive | r.Pass) and taken.channel:
+            how = teller.phrase(self.recipes[taken.channel])
+            step = step._replace(uses=step.uses + (() if channel in self.usual else how.uses))
         if channel not in self.usual:
             step = step._replace(channel=self.notation.term(channel))
-        if isinstance(moment.step, r.Receive):
+        if isinstance(taken, r.Receive):
             step = step._replace(action="in", verb="receives")
-            return teller.send(step, [self.recipes[moment.step.message]])
+            return teller.send(step, [self.recipes[taken.message]])
         step = step._replace(action="out", verb="sends")
-        if moment.reader is None or moment.reader.node is None:
+        if moment.reader is None or (moment.learnt is not None and not self.protocol.passive):
             return teller.hear(step, message)
-        step = step._replace(more_lines=(moment.reader.node.line,))
-        peer = self.cast.columns[number, moment.reader.thread]
-        if cited:
-            step = step._replace(details=("The attacker overhears it.",))
-            return teller.hear(step._replace(peer=peer), message)
+        step = step._replace(peer=self.cast.columns[number, moment.reader.thread])
+        if moment.learnt is not None:
+            return teller.hear(step._replace(details=("the attacker overhears it",)), message)
         said = self.notation.term(message)
-        return teller.add(step._replace(text=said, message=said, peer=peer))
+        return teller.add(step._replace(text=said, message=said))
 
-    def _annotate(self, number: int, moment: Moment) -> None:
-        """Add to the last step what its session makes of it: values, cancellations and tests."""
-        tests = self.tests[number, moment.thread]
-        values = list(dict.fromkeys(each for m in (moment, *tests) for each in self._values(m)))
-        if len(values) > VALUES_SHOWN:
-            values[VALUES_SHOWN:] = ["..."]
-        details = [f"its {', '.join(values)}"] if values else []
-        sums: list[Cancellation] = []
-        lines = []
-        for each in (*tests, moment):
-            found = self._sums(each)
-            if isinstance(each.node, p.Match) and isinstance(each.step, r.Decide):
-                lines.append(each.node.line)
-                if isinstance(each.step.outcome, r.Unmatched):
-                    details.append(f"a test on line {each.node.line} fails")
-                elif found and not each.node.variables:
-                    found[-1] = found[-1]._replace(effect=f"so line {each.node.line}'s test passes")
-            sums += found
-        self.teller.amend(list(dict.fromkeys(details)), sums, lines)
-
-    def _values(self, moment: Moment) -> Iterator[str]:
-        """Leave out a variable that is called as its value is, or that holds a long message."""
-        node = moment.node
-        if isinstance(node, p.Input):
-            is_telling = len(moment.terms[1]) != 1 or self.teller.is_plain(moment.terms[1])
-            variables: Sequence[Atom] = [node.variable] if is_telling else []
+    def _deliver(self, number: int, reader: Moment, output: Step) -> None:
+        """An attacker who hears a message and may send is shown to pass it on."""
+        column, line = (
+            self.cast.columns[number, reader.thread],
+            reader.node.line if reader.node else 0,
+        )
+        if output.peer == ATTACKER:
+            step = Step("in", column, "receives", "", line, channel=output.channel)
+            self.teller.send(step, [Recipe(HOLD, reader.terms[1])])
+            self.remarks.add(number, reader)
         else:
-            variables = node.variables if isinstance(node, p.Match | p.Get) else ()
-        for variable in variables:
-            name, value = _name(variable.name), moment.values.get(variable.name)
-            if name and value is not None:
-                text = self.notation.quoted(value)
-                widest = SHORT if _computed(moment) else VALUE_WIDTH
-                if text != name and len(text) <= widest:
-                    yield f"{printable(name)} = {text}"
+            self.teller.amend((), (), [line])
+            self.remarks.add(number, reader, f"{self.cast.heads[column].title}'s")
+        self.inputs[column] = len(self.teller.steps)
 
-    def _sums(self, moment: Moment) -> list[Cancellation]:
-        match node := moment.node:
-            case p.Output():
-                terms: Sequence[Term] = [node.message]
-            case p.Event() | p.Insert():
-                terms = node.args
-            case p.Match() if all(x.name in moment.values for x in node.variables):
-                terms = node.terms + node.patterns
-            case _:
-                return []
-        evaluate = self.evaluator(moment.values)
-        shown = self.evaluator({x: value for x, value in moment.values.items() if not _name(x)})
 
-        def written(term: Term) -> str:
-            return "its " + self.notation.quoted(xor(*(shown(Term((atom,))) for atom in term)))
-
-        return list(self.teller.cancellations(terms, evaluate, written))
+def _is_public(step: r.Step) -> bool:
+    return isinstance(step, r.Send | r.Receive | r.Pass) and step.channel is not None
 
 
 def _subterms(terms: Sequence[Term]) -> set[Term]:
     return {argument for atom in atoms_in(terms) for argument in atom.args}
-
-
-def _tests(moments: Sequence[Moment]) -> dict[tuple[int, int], list[Moment]]:
-    """Give each `Match` to the input or `get` just before it, or else to the next step shown.
-
-    Those before a thread's first step only pass a macro's arguments.
-    """
-    tests: dict[tuple[int, int], list[Moment]] = defaultdict(list)
-    waiting: dict[int, list[Moment]] = defaultdict(list)
-    reading: dict[int, int] = {}
-    for number, moment in sides(moments):
-        thread, node = moment.thread, moment.node
-        if isinstance(node, p.Match):
-            (tests[reading[thread], thread] if thread in reading else waiting[thread]).append(
-                moment
-            )
-        elif is_visible(node):
-            tests[number, thread] += waiting.pop(thread, [])
-        if isinstance(node, p.Input | p.Get):
-            reading[thread] = number
-        elif is_visible(node) or isinstance(node, p.New):
-            reading.pop(thread, None)
-    return tests

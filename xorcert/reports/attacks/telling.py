@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
@@ -12,6 +13,8 @@ from xorcert.terms import Term, atoms_in, cancel, xor
 
 # What a recipe does last.
 HOLD, BUILD, SPLIT, OPEN, ADD = "hold", "build", "split", "open", "add"
+# In a recipe h(k) says that the attacker knows k, but nobody reads pk(k) so.
+_KEY = re.compile("pk|vk|pub", re.IGNORECASE)
 
 
 class Recipe(NamedTuple):
@@ -144,10 +147,7 @@ class Teller:
         (atom,) = value
         if atom.name not in self.constructors or not atom.args:
             return all(len(argument) < 2 for argument in atom.args)
-        return len(atom.args) == 1 and self._is_key(atom.args[0])
-
-    def _is_key(self, value: Term) -> bool:
-        return not self.notation.is_tuple(value) and self.is_plain(value)
+        return bool(_KEY.search(atom.name)) and len(atom.args) == 1 and self.is_plain(atom.args[0])
 
     def phrase(self, recipe: Recipe) -> Phrase:
         """Write a recipe. Building and splitting stay in line; all other work becomes steps."""
