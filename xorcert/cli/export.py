@@ -81,7 +81,7 @@ def _translate(
     if target == "coq":
         from xorcert.export.coq.document import to_coq
 
-        return to_coq(certificate)
+        return to_coq(certificate, budget)
     if isinstance(certificate, ProgramCertificate):
         from xorcert.export.smtlib.programs import program_to_smtlib
 
@@ -92,14 +92,13 @@ def _translate(
 
 
 def _translate_model(certificate: ModelCertificate, target: str, budget: Budget) -> str:
-    if target != "smtlib":
-        raise click.UsageError("the certificate of a model is exported only to smtlib or html")
+    from xorcert.export.coq.document import to_coq
     from xorcert.export.smtlib.models import model_to_smtlib
     from xorcert.verifying import check_model
 
     check_model(certificate, budget)
     budget.activity = "exporting"
-    return model_to_smtlib(certificate)
+    return to_coq(certificate, budget) if target == "coq" else model_to_smtlib(certificate)
 
 
 def _is_coq_name(name: str) -> bool:

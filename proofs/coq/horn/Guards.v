@@ -18,9 +18,30 @@ Definition without (granted : list (string * nat)) : list literal -> list litera
 Definition unguarded (granted : list (string * nat)) : list clause -> list clause :=
   map (fun cl : clause => let (head, body) := cl in head :- without granted body).
 
+Definition granting (c : claim) (more : list (string * nat)) := more ++ ("dif ", 2) :: assumed c.
+
 Definition reflexivity_clause : clause := Equals (V "X") (V "X") :- [].
 
 Definition difference (e : term * term) : clause := Dif (fst e) (snd e) :- [].
+
+Definition differs (same : term -> term -> Prop) (allowed : sub -> Prop) (e : term * term) : Prop :=
+  forall tau, allowed tau -> ~ same (subst tau (fst e)) (subst tau (snd e)).
+
+Definition no_pairs same allowed : sig (Forall (differs same allowed)) := exist _ [] (Forall_nil _).
+
+Section Differences.
+  Context {same : term -> term -> Prop} {allowed : sub -> Prop} {e : term * term}.
+  Let equates tau := forall s t, In (s, t) [e] -> same (subst tau s) (subst tau t).
+
+  Lemma no_unifier : ~ (exists tau, allowed tau /\ equates tau) -> differs same allowed e.
+  Proof. intros none tau ? ?. apply none. exists tau. split; [assumption|]. now intros s t [->|[]]. Qed.
+
+  Definition one_more none (old : sig (Forall (differs same allowed))) :=
+    exist _ (e :: proj1_sig old) (Forall_cons _ (no_unifier none) (proj2_sig old)).
+
+  Definition one_more_unsorted (none : ~ exists tau, equates tau) :=
+    one_more (fun '(ex_intro _ tau (conj _ H)) => none (ex_intro _ tau H)).
+End Differences.
 
 Section Claims.
   Context {same : term -> term -> Prop} {allowed : sub -> Prop}.
@@ -33,10 +54,10 @@ Section Claims.
     destruct (each events sigma) as (a & tau & ? & ? & _); eauto.
   Qed.
 
-  Lemma secretly {c} : conclusion c = [] -> injective_correspondence same allowed program query c ->
+  Lemma secretly {c} : injective_correspondence same allowed program query c -> conclusion c = [] ->
     secrecy same allowed program query c.
   Proof.
-    intros none H events sigma some reached.
+    intros H none events sigma some reached.
     destruct (plainly H _ _ some reached) as (a & _ & listed & _). now rewrite none in listed.
   Qed.
 
@@ -51,13 +72,13 @@ Section Claims.
   Proof. intros H [sigma reached]. now apply (H no_facts sigma). Qed.
 
   (* A countermodel takes each goal on a granted predicate for true. *)
-  Theorem by_countermodel c more granted : granted = more ++ ("dif ", 2) :: assumed c ->
-    In ("=", 2) granted \/
+  Theorem by_countermodel c more :
+    ~ follows same allowed (unguarded (granting c more) program) (without (granting c more) query) ->
+    In ("=", 2) (granting c more) \/
       In reflexivity_clause program /\ (forall t, same t t /\ allowed (bind [("X", t)])) ->
-    ~ follows same allowed (unguarded granted program) (without granted query) ->
     secrecy same allowed program query c.
   Proof.
-    intros all equality none events sigma [about _] [typed reached].
+    remember (granting c more) as granted eqn:all. intros none equality events sigma [about _] [typed reached].
     assert (member : forall p args, In (p, length args) granted -> among granted (Literal p args) = true).
     { intros p args ?. apply existsb_exists. eexists. split; [eassumption|]. cbn.
       now rewrite Nat.eqb_refl, String.eqb_refl. }
@@ -83,7 +104,7 @@ Section Claims.
 
   (* A proof takes for facts some differences of terms that no substitution makes equal. *)
   Theorem by_proof pairs sigma :
-    Forall (fun e => forall tau, allowed tau -> ~ same (subst tau (fst e)) (subst tau (snd e))) pairs ->
+    Forall (differs same allowed) pairs ->
     answers same allowed (program ++ map difference pairs) query sigma ->
     reaches same allowed program no_facts query sigma.
   Proof.

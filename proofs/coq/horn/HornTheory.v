@@ -15,6 +15,12 @@ Local Open Scope N_scope.
 Definition equations_of (th : theory) : equations :=
   rules th ++ map (fun f => (App f [V "X"; V "Y"], App f [V "Y"; V "X"])) (commutative th).
 
+Lemma any_message th t : equal th t t /\ well_sorted th (bind [("X", t)]).
+Proof.
+  split; [apply equal_refl|]. intro x. eexists. split; [apply equal_refl|]. cbn [bind].
+  destruct (String.eqb_spec x "X") as [->|]; constructor.
+Qed.
+
 Section Theory.
   Variables (th : theory) (factor : string -> positive).
   Hypothesis admitted : examine th factor = Admissible.

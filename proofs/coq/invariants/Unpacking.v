@@ -16,6 +16,7 @@ Definition pack (n : Number.uint) : option packed := option_map Packed (digits_o
 Definition print (p : packed) : option Number.uint := None.
 
 Declare Scope packed_scope.
+Delimit Scope packed_scope with packed.
 Number Notation packed pack print : packed_scope.
 
 (* A number is its octal digits, each but the last with 8 added. *)

@@ -157,3 +157,6 @@ Definition examine (th : theory) (factor : string -> positive) : admission :=
   else if forallb (fun rule => forallb (overlaps_join sg (rules th) fuel rule) (rules th))
     (rules th)
   then Admissible else OverlapDoesNotJoin.
+
+Definition factors (l : list (string * positive)) (f : string) : positive :=
+  match find (fun e => String.eqb f (fst e)) l with Some (_, n) => n | None => 1 end.

@@ -169,6 +169,3 @@ End Steps.
 
 Definition check_theory (th : theory) : certificate rewriting theory_step -> verdict :=
   let sg := signature_of th in check sg (rewrite_law sg (rules th)) (theory_infer sg (rules th)).
-
-Definition factors (l : list (string * positive)) (f : string) : positive :=
-  match lookup f l with Some n => n | None => 1 end.

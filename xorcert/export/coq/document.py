@@ -6,13 +6,20 @@ from functools import cache
 from pathlib import Path
 
 from xorcert.certificates import Certificate
-from xorcert.export.coq import horn, unification
+from xorcert.errors import InputError
+from xorcert.export.coq import unification
 from xorcert.export.coq.evidence import Evidence
 from xorcert.export.coq.homomorphism import HomomorphismEvidence
+from xorcert.export.coq.horn import parts, programs
 from xorcert.export.coq.source import Proof
 from xorcert.export.coq.theory import TheoryEvidence
+from xorcert.limits import Budget
 from xorcert.programs import ProgramCertificate
+from xorcert.runs import Run
 from xorcert.signatures import signature_of
+from xorcert.verdicts import ModelCertificate
+
+AnyCertificate = Certificate | ProgramCertificate | ModelCertificate
 
 _HEADER = """\
 (* Written by xorcert. Check it with: coqc Proof.v
@@ -23,12 +30,12 @@ _HEADER = """\
 _REQUIRE = re.compile(r"^From (Coq|Xorcert) Require Import (.*)\.$", re.MULTILINE)
 
 
-def to_coq(certificate: Certificate | ProgramCertificate) -> str:
+def to_coq(certificate: AnyCertificate, budget: Budget | None = None) -> str:
     """Return a file that `coqc` accepts only if the certificate's claims are true.
 
     The certificate is not checked here.
     """
-    proof = proof_of(certificate)
+    proof = proof_of(certificate, budget)
     base, *names = needed(proof.files)
     # A module may import a library, but only the top of a file may load one.
     libraries = dict.fromkeys(library for name in names for library in imports(name, "Coq"))
@@ -38,9 +45,14 @@ def to_coq(certificate: Certificate | ProgramCertificate) -> str:
     return assemble(proof, specification, checker)
 
 
-def proof_of(certificate: Certificate | ProgramCertificate) -> Proof:
+def proof_of(certificate: AnyCertificate, budget: Budget | None = None) -> Proof:
+    budget = budget or Budget(None)
+    if isinstance(certificate, ModelCertificate):
+        if isinstance(certificate.evidence, Run):
+            raise InputError("cannot export to Coq: a run is exported only to smtlib or html")
+        return parts.proof(certificate, budget)
     if isinstance(certificate, ProgramCertificate):
-        return horn.proof(certificate)
+        return programs.proof(certificate, budget)
     if certificate.problem.theory.homomorphism is not None:
         return unification.proof(certificate, HomomorphismEvidence)
     refined = signature_of(certificate.problem).refined

@@ -26,15 +26,16 @@ def stated_rules(theory: Theory) -> list[Rule]:
 class Names:
     """The Coq string for each name. In TheorySpec.v a name ends in its sort."""
 
-    def __init__(self, signature: Signature) -> None:
+    def __init__(self, signature: Signature, with_sorts: bool = False) -> None:
         self._signature = signature
+        self._with_sorts = with_sorts or signature.refined
         self._strings: dict[tuple[bool, str], str] = {}
         self._taken: set[tuple[bool, str]] = set()
 
     def __call__(self, atom: Atom) -> str:
         kind, name = key = atom.is_variable, atom.name
         if key not in self._strings:
-            if self._signature.refined:
+            if self._with_sorts:
                 sort = self._signature.sort(atom)
                 while _sort_in(name) != sort or (kind, name) in self._taken:
                     name += f":{sort}"
@@ -48,11 +49,15 @@ def _sort_in(name: str) -> str:
 
 
 class Vocabulary:
-    """Defines names for atoms, and writes terms, substitutions and the theory with them."""
+    """Defines names for atoms, and writes terms, substitutions and the theory with them.
 
-    def __init__(self, signature: Signature) -> None:
+    With `in_theory`, the claims are those of TheorySpec.v even if the theory is free.
+    """
+
+    def __init__(self, signature: Signature, in_theory: bool = False) -> None:
         self.names: dict[Atom, str] = {}  # the atoms that have a definition
-        self.string = Names(signature)
+        self.in_theory = in_theory or signature.refined
+        self.string = Names(signature, in_theory)
         self.rule_string = Names(Signature(signature.theory))  # a rule's variables are its own
         self._theory = signature.theory
         self._bits: dict[Atom, int] = {}
@@ -142,7 +147,9 @@ class Vocabulary:
         """
         name = atom.name
         if (prefix, name) not in self._identifiers:
-            suffix = f"_{name}" if _PLAIN.fullmatch(name) else len(self._identifiers) + 1
+            suffix = f"_{name}"
+            if not _PLAIN.fullmatch(name):
+                suffix = "_".join([str(len(self._identifiers) + 1), *_PLAIN.findall(name)[:4]])
             body = f"{constructor} {self.string(atom)}"
             self._identifiers[prefix, name] = self._source.define(f"{prefix}{suffix}", body)
         return self._identifiers[prefix, name]
@@ -162,18 +169,20 @@ class Vocabulary:
 
 class Statement(Vocabulary):
     """Defines `variables`, `problem`, `unifier1`, ..., `answer`, and as needed `the_theory` and
-    `missed1`, ...."""
+    `missed1`, .... If it is a lemma `within` another statement, it spells names as that does."""
 
-    def __init__(self, certificate: Certificate) -> None:
+    def __init__(self, certificate: Certificate, within: Vocabulary | None = None) -> None:
         problem, unifiers = certificate.problem, certificate.unifiers
         super().__init__(signature_of(problem))
+        if within is not None:
+            self.string, self.in_theory = within.string, within.in_theory
         if problem.name is not None:
             self._source.define("title", quoted(problem.name[:_MAX_TITLE]))
         variables = [self._variable(x) for x in problem.variables]
         missed = [each.missed for each in certificate.counterexamples if isinstance(each, Missed)]
         values = chain.from_iterable(sigma.values() for sigma in (*unifiers, *missed))
         self._introduce(atoms_in(chain(*problem.equations, values)))
-        if signature_of(problem).refined:
+        if self.in_theory:
             self._state_theory()
 
         self._paragraph("variables", variables, "var", tall=False)

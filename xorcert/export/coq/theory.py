@@ -8,11 +8,12 @@ from typing import Any
 from xorcert.certificates import Certificate
 from xorcert.errors import InputError
 from xorcert.export.coq.evidence import Evidence
+from xorcert.export.coq.source import Source
 from xorcert.export.coq.statement import Vocabulary, stated_rules
 from xorcert.rewriting import redex
 from xorcert.steps import theories as s
 from xorcert.terms import Atom, Term, atoms_in, xor
-from xorcert.theories import Rule, sorted_variable
+from xorcert.theories import Rule, Theory, sorted_variable
 
 
 class TheoryEvidence(Evidence):
@@ -26,16 +27,10 @@ class TheoryEvidence(Evidence):
         self._twins: dict[str, Term] = {}
         super().__init__(certificate, statement)
         self._rules = stated_rules(self.problem.theory)
-        self._factors = factors(self._rules)
+        self._admission = admission(self.problem.theory, statement, self.source)
 
     def lemmas(self) -> list[str]:
-        string = self.statement.string
-        pairs = ((f"{string(Atom(f))}%string", hex(n)) for f, n in self._factors.items())
-        return [
-            f"Definition weights := factors {self.pairs(pairs, 'string * positive')}.",
-            "Lemma admitted : Overlaps.examine the_theory weights = Overlaps.Admissible.\n"
-            "Proof. vm_compute. reflexivity. Qed.",
-        ]
+        return self._admission
 
     def inner(self, derivation: Sequence[Any]) -> str:
         """A matching problem may take a name of the problem for new. In Coq that gets another."""
@@ -96,6 +91,17 @@ class TheoryEvidence(Evidence):
         arguments = [_written_with(values, term) for term in rule.left[0].args]
         right = _written_with(values, rule.right)
         return f"({self.sums(arguments)}, {self.sum(right)})", xor(right, *arguments)
+
+
+def admission(theory: Theory, statement: Vocabulary, source: Source) -> list[str]:
+    """Return the lemma `admitted`, after the weights that it needs."""
+    weights = factors(stated_rules(theory)).items()
+    pairs = (f"({statement.string(Atom(f))}%string, {hex(n)})" for f, n in weights)
+    return [
+        f"Definition weights := Overlaps.factors {source.list_of(pairs, 'string * positive')}.",
+        "Lemma admitted : Overlaps.examine the_theory weights = Overlaps.Admissible.\n"
+        "Proof. vm_compute. reflexivity. Qed.",
+    ]
 
 
 def _introduced(step: Any) -> tuple[Atom, ...]:

@@ -4,7 +4,7 @@ from xorcert import certificates as c
 from xorcert.errors import InputError
 from xorcert.export.coq.evidence import Evidence
 from xorcert.export.coq.source import Proof
-from xorcert.export.coq.statement import Statement
+from xorcert.export.coq.statement import Statement, Vocabulary
 from xorcert.steps.minimality import divide
 
 Theorems = dict[str, tuple[str, str]]
@@ -25,6 +25,20 @@ def proof(certificate: c.Certificate, kind: type[Evidence] = Evidence) -> Proof:
         files += ("Bits",)
         theorems["numerals"] = "bit_patterns", "exact Bits.numerals_are_bit_patterns."
     return Proof(files, str(statement), _run(evidence, tasks, statement.missed), theorems)
+
+
+def lemma(
+    name: str, certificate: c.Certificate, kind: type[Evidence], within: Vocabulary
+) -> tuple[str, str]:
+    """Return a module that proves just that the unifiers are complete, and what it shows."""
+    statement = Statement(certificate, within)
+    evidence = kind(certificate, statement)
+    run = _run(evidence, [evidence.covers(certificate.derivation)[0]], [])
+    text = f"Module {name}.\nLocal Open Scope string_scope.\n{statement}\n"
+    return (
+        f"{text}Local Close Scope string_scope.\n\n{run}\nEnd {name}.\n\n",
+        f"({name}.Run.task 1)",
+    )
 
 
 def _answer(certificate: c.Certificate, evidence: Evidence) -> tuple[list[str], Theorems]:

@@ -1,112 +1,71 @@
 """The Coq proof of a Horn program's verdict: that its query follows, or that it does not."""
 
 from collections.abc import Iterable, Sequence
-from itertools import chain
-from typing import NamedTuple
 
 from xorcert import programs as p
 from xorcert.certificates import UNIFIABLE, Certificate
 from xorcert.errors import InputError
 from xorcert.export.coq.evidence import Evidence
-from xorcert.export.coq.homomorphism import HomomorphismEvidence
-from xorcert.export.coq.horn_plans import Condition, plan
-from xorcert.export.coq.source import Proof, quoted
-from xorcert.export.coq.statement import Vocabulary, stated_rules
+from xorcert.export.coq.horn import invariants
+from xorcert.export.coq.horn.guards import Plain, with_differences, without_guards
+from xorcert.export.coq.horn.plans import Condition, plan
+from xorcert.export.coq.horn.statement import ProgramStatement, setting_of
+from xorcert.export.coq.source import Proof
+from xorcert.export.coq.statement import stated_rules
 from xorcert.export.coq.table import positive
-from xorcert.export.coq.theory import TheoryEvidence
+from xorcert.invariants import Claim, Invariant
+from xorcert.limits import Budget
 from xorcert.problems import Problem, with_theory
-from xorcert.signatures import Signature
 from xorcert.substitutions import Substitution
-from xorcert.terms import Atom, atoms_in
-from xorcert.theories import Theory
+from xorcert.terms import Atom
 
 MAX_BITS = 64
 # Rows that Coq is expected to handle for one clause of a countermodel. These take about 2 GB.
 MAX_ROWS = 15_000_000
 
 
-class _Setting(NamedTuple):
-    """The words that differ from theory to theory."""
+def proof(certificate: p.ProgramCertificate, budget: Budget, claim: Claim | None = None) -> Proof:
+    """Return the statement, and the run of a checker on the evidence.
 
-    evidence: type[Evidence]
-    name: str  # as in check_NAME_proof, NAME_proof_sound and NAME_model_sound
-    relations: str  # what the claims of HornSpec.v take first
-    equations: str = "[]"
-    checker_argument: str = ""
-    theorem_arguments: str = ""
-    files: tuple[str, ...] = ()
-
-
-def _setting(theory: Theory) -> _Setting:
-    if theory.homomorphism is not None:
-        if Signature(theory).refined:
-            raise InputError("cannot export to Coq: a homomorphism goes with no other equations")
-        h = f"{quoted(theory.homomorphism)}%string"
-        relations = f"(equal {quoted(theory.homomorphism)}) any_substitution"
-        words = relations, f"(linearity {h})", f" {h}", f" {h}"
-        return _Setting(HomomorphismEvidence, "homomorphism", *words, ("HornHomomorphism",))
-    if Signature(theory).refined:
-        relations = "(equal the_theory) (well_sorted the_theory)"
-        words = relations, "(equations_of the_theory)", " the_theory", " _ _ admitted"
-        return _Setting(TheoryEvidence, "theory", *words, ("TheorySteps", "HornTheory"))
-    return _Setting(Evidence, "free", "eqv any_substitution")
-
-
-class _Statement(Vocabulary):
-    """Defines `program` and `query`, and as needed `the_theory` and `answer1`."""
-
-    def __init__(self, program: p.Program, answer: Substitution | None) -> None:
-        signature = Signature(program.theory)
-        super().__init__(signature)
-        terms = p.arguments_of(p.literals_of(program))
-        self._introduce(atoms_in(chain(terms, (answer or {}).values())))
-        self._predicates = {
-            name: self._identifier("p", "Literal", Atom(name)) for name, _ in p.literals_of(program)
-        }
-        if signature.refined:
-            self._state_theory()
-        self._paragraph("program", map(self._clause, program.clauses), "clause")
-        self._paragraph("query", map(self._literal, program.query), "literal", tall=False)
-        if answer is not None:
-            self._substitutions("answer", [answer])
-
-    def _literal(self, literal: p.Literal) -> str:
-        arguments = self._source.list_of(map(self._term, literal.args), "term")
-        return f"{self._predicates[literal.predicate]} {arguments}"
-
-    def _clause(self, clause: p.Clause) -> str:
-        body = self._source.list_of(map(self._literal, clause.body), "literal")
-        return f"{self._literal(clause.head)} :- {body}"
-
-
-def proof(certificate: p.ProgramCertificate) -> Proof:
-    """Return the statement, and the run of HornProof.v or of HornModel.v on the evidence."""
+    With a claim, or with `dif`, the theorems are in the words of ClaimSpec.v.
+    """
     program, evidence = certificate
-    setting = _setting(program.theory)
-    statement = _Statement(program, evidence.answer if isinstance(evidence, p.Proof) else None)
+    if isinstance(evidence, Invariant):
+        return invariants.proof(program, claim, evidence, budget)
+    in_theory = claim is not None and program.theory.homomorphism is None
+    setting = setting_of(program.theory, in_theory)
+    answer = evidence.answer if isinstance(evidence, p.Proof) else None
+    statement = ProgramStatement(program, claim, answer, in_theory)
+    is_guarded = claim is not None or any(q == p.DIF for q, _ in p.literals_of(program))
+    plain = Plain(program, evidence, "program query")
+    if is_guarded and isinstance(evidence, p.Proof):
+        plain = with_differences(program, evidence, statement, setting, budget)
+    elif is_guarded and isinstance(evidence, p.Model):
+        plain = without_guards(program, evidence, claim, setting)
     # A problem without equations brings just the theory's own steps to normal forms.
     empty = Certificate(with_theory(Problem(()), program.theory), UNIFIABLE, ())
-    writer = _Writer(setting.evidence(empty, statement), program)
-    claim = f"{setting.relations} program query"
+    writer = _Writer(setting.evidence(empty, statement), plain.program)
+    stated = f"{setting.relations} program query"
     files: tuple[str, ...]
-    if isinstance(evidence, p.Proof):
-        writer.proof(evidence)
+    if isinstance(plain.evidence, p.Proof):
+        writer.proof(plain.evidence)
         files, kind, last = ("HornProof",), "proof", "answer1"
         checker, about = f"check_{setting.name}_proof{setting.checker_argument}", "gives"
         theorems = {
-            "answer_is_derivable": (f"answers {claim} answer1", "exact Run.verdict."),
-            "query_follows": (f"follows {claim}", "exact (ex_intro _ answer1 Run.verdict)."),
+            "answer_is_derivable": (f"answers {stated} answer1", "exact Run.verdict."),
+            "query_follows": (f"follows {stated}", "exact (ex_intro _ answer1 Run.verdict)."),
         }
     else:
-        writer.model(evidence)
+        writer.model(plain.evidence)
         files, kind, last = ("HornTables", "HornJoin", "HornModel"), "model", setting.equations
         checker, about = f"check_model {last}", "opposes"
-        theorems = {"query_does_not_follow": (f"~ follows {claim}", "exact Run.verdict.")}
+        theorems = {"query_does_not_follow": (f"~ follows {stated}", "exact Run.verdict.")}
     modules = (*setting.files, "HornProgram", *files)
     lemmas = "".join(f"{lemma}\n\n" for lemma in writer.table.lemmas())
+    sound = f"{setting.name}_{kind}_sound{setting.theorem_arguments} about accepted"
     # The kernel checks `about` at Qed. Tactics would only do the same work first, more slowly.
     run = f"""\
-Module Run.
+{plain.lemmas}Module Run.
 Import BinPos BinNat Sums Table {" ".join(modules)}.
 Local Open Scope positive_scope.
 
@@ -115,21 +74,22 @@ Local Open Scope positive_scope.
 {lemmas}Lemma accepted : {checker} stated evidence = Accepted.
 Proof. vm_compute. reflexivity. Qed.
 
-Lemma about : {about} terms stated evidence program query {last}.
+Lemma about : {about} terms stated evidence {plain.stated} {last}.
 Proof.
   refine (conj (conj _ (conj _ _)) _).
   - exact_no_check (eq_refl terms).
-  - exact_no_check (eq_refl program).
-  - exact_no_check (eq_refl query).
+  - match goal with |- ?x = _ => exact_no_check (eq_refl x) end.
+  - match goal with |- ?x = _ => exact_no_check (eq_refl x) end.
   - exact_no_check (@eq_refl {"sub" if kind == "proof" else "equations"} {last}).
 Qed.
 
-Definition verdict := {setting.name}_{kind}_sound{setting.theorem_arguments} about accepted.
+Definition verdict := {plain.verdict.replace("SOUND", sound)}.
 End Run."""
+    theorems = dict(plain.theorems or theorems)
     if program.theory.bits:
         modules += ("Bits",)
         theorems["numerals"] = "bit_patterns", "exact Bits.numerals_are_bit_patterns."
-    return Proof(modules, str(statement), run, theorems)
+    return Proof((*plain.files, *modules), str(statement), run, theorems)
 
 
 class _Writer:

@@ -1,0 +1,1 @@
+"""Horn programs in Coq: proofs, countermodels and invariants."""
