@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 from xorcert import processes as p
 from xorcert import runs as r
+from xorcert.attacks.equations import Pairs
 from xorcert.attacks.knowledge import Knowledge
 from xorcert.attacks.scenes import Scene
 from xorcert.checker.breaches import Goal, Partner, Way, terms_of, ways_after, witnessed
 from xorcert.checker.runs import Moment, World
 from xorcert.rewriting import applier_in
-from xorcert.substitutions import Substitution
+from xorcert.substitutions import Substitution, applier
 from xorcert.terms import ZERO, Term, atoms_in, variables_in
 from xorcert.unify.search import unify
 
@@ -19,23 +20,36 @@ MAX_INSTANCES = 200
 MAX_SUBSETS = 5_000
 
 
+class Instance(NamedTuple):
+    """Values for which the premises hold, and their steps. With 0, the attacker is yet to act."""
+
+    values: Substitution
+    premises: tuple[int, ...]
+
+
 class Candidate(NamedTuple):
-    """Values for which the premises hold. A `Way` stands for a case that only injectivity ends."""
+    """An instance with its cases. A `Way` stands for a case that only injectivity ends."""
 
     values: Substitution
     premises: tuple[int, ...]
     cases: tuple[r.Case | Way, ...]
 
 
-def find_breaches(
+def instances_in(
     scene: Scene, world: World, knowledge: Knowledge, answers: Sequence[Substitution]
-) -> tuple[r.Breach, ...]:
-    """If there are breaches, take the attacker's steps that they still need, and return them."""
+) -> list[Instance]:
     instances = []
     for unifier, steps in islice(_witnesses(scene, world.moments, 0, {}), MAX_INSTANCES):
         for values in _completions(scene, unifier, answers):
             if _can_hold(scene, world, knowledge, values, steps):
-                instances.append((values, steps))
+                instances.append(Instance(values, steps))
+    return instances
+
+
+def find_breaches(
+    scene: Scene, world: World, knowledge: Knowledge, instances: Sequence[Instance]
+) -> tuple[r.Breach, ...]:
+    """If there are breaches, take the attacker's steps that they still need, and return them."""
     found = []
     for values, steps, cases in breaches_among(scene, world.moments, instances):
         for atom in atoms_in(values.values()):
@@ -50,7 +64,7 @@ def find_breaches(
 def _witnesses(
     scene: Scene, moments: Sequence[Moment], index: int, unifier: Substitution
 ) -> Iterator[tuple[Substitution, tuple[int, ...]]]:
-    """Choose steps for the premises from `index` on. With 0, the attacker is yet to give it."""
+    """Choose steps for the premises from `index` on."""
     if index == len(scene.query.premises):
         yield unifier, ()
         return
@@ -119,14 +133,12 @@ def _cite(world: World, knowledge: Knowledge, fact: p.Fact, values: Substitution
 
 
 def breaches_among(
-    scene: Scene,
-    moments: Sequence[Moment],
-    instances: Sequence[tuple[Substitution, tuple[int, ...]]],
+    scene: Scene, moments: Sequence[Moment], instances: Sequence[Instance]
 ) -> list[r.Breach]:
     """Choose as few instances of the premises as have too few partners."""
     candidates = []
     for values, steps in instances:
-        if (cases := _cases(scene, moments, values)) is not None:
+        if not isinstance(cases := _cases(scene, moments, values), Way):
             candidates.append(Candidate(values, steps, cases))
             if not any(isinstance(case, Way) for case in cases):
                 candidates = candidates[-1:]
@@ -165,8 +177,8 @@ def _sharing(candidate: Candidate, goal: int, partners: set[Partner]) -> r.Breac
 
 def _cases(
     scene: Scene, moments: Sequence[Moment], values: Substitution
-) -> tuple[r.Case | Way, ...] | None:
-    """Go through the ways in which the conclusion could hold. Return None if it does."""
+) -> tuple[r.Case | Way, ...] | Way:
+    """Go through the ways in which the conclusion could hold. If it does, return how."""
     cases: list[r.Case | Way] = []
     waiting = [Way((Goal(scene.query.conclusion, len(moments)),))]
     while waiting:
@@ -180,8 +192,19 @@ def _cases(
         elif way.partners:
             cases.append(way)
         else:
-            return None
+            return way
     return tuple(cases)
+
+
+def differences_that_hold(
+    scene: Scene, moments: Sequence[Moment], instances: Sequence[Instance]
+) -> Iterator[Pairs]:
+    """Yield equations under which the conclusion would no longer hold as it does."""
+    for values, _ in instances:
+        if isinstance(way := _cases(scene, moments, values), Way):
+            apply = applier(values)
+            for difference in way.differences:
+                yield [(apply(left), apply(right)) for left, right in (*way.equations, difference)]
 
 
 def _refuted(scene: Scene, way: Way, values: Substitution) -> r.Refuted | None:

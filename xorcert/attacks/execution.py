@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from xorcert import processes as p
 from xorcert import runs as r
-from xorcert.attacks.breaking import find_breaches
+from xorcert.attacks.breaking import Instance, find_breaches, instances_in
 from xorcert.attacks.knowledge import Knowledge
 from xorcert.attacks.places import Spot, ways_to
 from xorcert.attacks.plans import Plan
@@ -34,6 +34,7 @@ class Execution:
         self.ahead = ways_to(plan.goals)
         self.moves: list[list[tuple[Spot, Spot]]] = []
         self.standstills: list[Standstill] = []
+        self.instances: list[Instance] = []
         self.breaches: tuple[r.Breach, ...] = ()
         self.knowledge = Knowledge(scene.operations, self.take)
         ground = scene.names.ground
@@ -47,7 +48,8 @@ class Execution:
         """Say whether the plan leads to a breach of the query."""
         while True:
             self._advance_all()
-            self.breaches = find_breaches(self.scene, self.world, self.knowledge, self.answers)
+            self.instances = instances_in(self.scene, self.world, self.knowledge, self.answers)
+            self.breaches = find_breaches(self.scene, self.world, self.knowledge, self.instances)
             if self.breaches:
                 return True
             if not (self._pass(exact=True) or self._release() or self._improvise()):

@@ -1,30 +1,25 @@
 """The search for a run: carry out the attack's plan, and mend it where it gets stuck."""
 
-from collections import deque
-from collections.abc import Iterator
 from heapq import heappop, heappush
 from itertools import count, islice
 from typing import NamedTuple
 
 from xorcert import processes as p
-from xorcert.attacks.execution import Execution, Standstill
-from xorcert.attacks.places import Place, Spot
-from xorcert.attacks.plans import Plan, merged, plan_of, settled
+from xorcert.attacks.execution import Execution
+from xorcert.attacks.mending import mended
+from xorcert.attacks.places import Place
+from xorcert.attacks.plans import Plan, plan_of, settled
 from xorcert.attacks.scenes import Scene
 from xorcert.attacks.shortening import shortened
 from xorcert.attacks.slicing import sliced
 from xorcert.invariants import Attack
 from xorcert.limits import Budget
 from xorcert.runs import Run
-from xorcert.terms import Term, is_ground
 from xorcert.translation.origins import Path
-from xorcert.translation.outline import below
 from xorcert.translation.translator import Translation
 
 MAX_READINGS = 8  # ways to settle the inputs that are used twice
 MAX_PLANS = 80
-MAX_PARTNERS = 4  # tried for one thread that waits on a private channel
-MAX_LOOKAHEAD = 5_000  # places
 
 
 class NoRun(NamedTuple):
@@ -70,48 +65,8 @@ def carried_out(scene: Scene, plans: list[Plan]) -> Execution:
         if execution.run():
             return execution
         first = first or execution
-        heappush(waiting, (len(execution.ahead), next(order), _mended(execution)))
+        heappush(waiting, (len(execution.ahead), next(order), mended(execution)))
     return first or Execution(scene, plans[0])
-
-
-def _mended(execution: Execution) -> Iterator[Plan]:
-    scene, plan = execution.scene, execution.plan
-    for standstill in execution.standstills:
-        for spot in standstill.waiting:
-            node, values = standstill.threads[spot]
-            if isinstance(node, p.Input | p.Output):
-                (channel,) = execution.world.values.evaluate(values, [node.channel])
-                if scene.protocol.passive or channel not in execution.knowledge.cited:
-                    kind = p.Input if isinstance(node, p.Output) else p.Output
-                    partners = _partners(execution, standstill, kind, channel)
-                    for partner in islice(partners, MAX_PARTNERS):
-                        yield plan._replace(goals=(*plan.goals, partner.next()))
-    yield from merged(plan, scene.equations)
-
-
-def _partners(
-    execution: Execution, standstill: Standstill, kind: type, channel: Term
-) -> Iterator[Spot]:
-    """Yield spots that threads could go on to, and there use the channel: the nearest first."""
-    values = execution.world.values
-    waiting = deque(
-        (spot, thread.values)
-        for spot, thread in standstill.threads.items()
-        if spot not in standstill.waiting and not isinstance(thread.node, p.Stop)
-    )
-    for _ in range(MAX_LOOKAHEAD):
-        if not waiting:
-            return
-        spot, bound = waiting.popleft()
-        node = spot.place.process
-        if isinstance(node, p.Input | p.Output) and isinstance(node, kind):
-            used = values.normal(values.layout.under(bound)(node.channel))
-            if used == channel or not all(map(is_ground, used)):
-                yield spot
-        if isinstance(node, p.Replicate):
-            waiting.append((spot.copy(execution.scene.names.session()), bound))
-        else:
-            waiting += [(spot.next(index), bound) for index in range(len(below(node)))]
 
 
 def _reason(execution: Execution, twice: set[Place]) -> str:

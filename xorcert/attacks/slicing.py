@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from xorcert import processes as p
 from xorcert import runs as r
-from xorcert.attacks.breaking import breaches_among
+from xorcert.attacks.breaking import Instance, breaches_among
 from xorcert.attacks.scenes import Scene
 from xorcert.checker.runs import Moment
 from xorcert.terms import atoms_in
@@ -117,7 +117,7 @@ def sliced(scene: Scene, moments: Sequence[Moment], breaches: Sequence[r.Breach]
         world.take(step)
         steps[number] = len(world.moments)
         threads.update(zip(moment.started, world.moments[-1].started, strict=True))
-    instances = [(each.values, tuple(steps[n] for n in each.premises)) for each in breaches]
+    instances = [Instance(each.values, tuple(steps[n] for n in each.premises)) for each in breaches]
     found = breaches_among(scene, world.moments, instances)
     return r.Run(tuple(moment.step for moment in world.moments), tuple(found), scene.blur)
 
