@@ -30,10 +30,11 @@ from xorcert.translation.outline import Outline, below
 from xorcert.translation.translator import EVER, Translation
 from xorcert.verdicts import ModelCertificate
 
-_NAMES = (
-    "n[x] is the name n of any session that had read x.",
-    "* is any value that the attacker makes up.",
-)
+_LEGEND = {
+    "[": "n[x] is the name n of any session that had read x.",
+    "*": "* is any value that the attacker makes up.",
+}
+_CLOSED = "No step of the process or of the attacker leads out of this, and nothing in it breaks the query."
 
 
 def account_of(certificate: ModelCertificate) -> Account | None:
@@ -77,10 +78,13 @@ def _invariant(protocol: Protocol, invariant: Invariant, vocabulary: Vocabulary)
         programs.Clause(plain(head), tuple(map(plain, body)))
         for head, body, *_ in _of_interest(invariant.program.generators)
     ]
-    spaces = tuple(name for name in invariant.spaces if name in vocabulary.knows)
+    has_xor = bool(vocabulary.dialect.xor)
+    spaces = tuple(name for name in invariant.spaces if has_xor and name in vocabulary.knows)
     own = invariant.program._replace(generators=tuple(generators))
     described = describe(Invariant(spaces, own, invariant.query), vocabulary)
-    return described._replace(legend=_NAMES)
+    text = "".join(description_lines(described))
+    legend = tuple(said for sign, said in _LEGEND.items() if sign in text)
+    return described._replace(conclusion=_CLOSED, legend=legend)
 
 
 def _of_interest(generators: Sequence[programs.Clause]) -> list[programs.Clause]:

@@ -33,6 +33,7 @@ class Description(NamedTuple):
 
     listings: tuple[Listing, ...]
     names: tuple[tuple[str, str], ...]
+    conclusion: str = ""
     legend: tuple[str, ...] = ()
 
 
@@ -171,6 +172,8 @@ def description_lines(description: Description) -> list[str]:
         lines.append(f"  {heading}")
         lines += [f"    {text}  {condition}".rstrip() for text, condition in entries]
     lines += [f"  where {name} = {text}" for name, text in description.names]
+    if description.conclusion:
+        lines.append(f"  {description.conclusion}")
     return lines + legend_lines(description.legend)
 
 

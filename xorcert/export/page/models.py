@@ -16,9 +16,12 @@ from xorcert.messages import plural
 from xorcert.reports.attacks.account import Account
 from xorcert.reports.attacks.laws import AsWritten
 from xorcert.reports.models import account_of, descriptions
+from xorcert.reports.safety import Description
 from xorcert.verdicts import FALSE, TRUE, UNDECIDED, UNSUPPORTED, ModelCertificate, QueryResult
 from xorcert.verifying import check_model, number_in
 from xorcert.version import __version__
+
+_Proofs = dict[tuple[Description, ...], int]
 
 
 class Outcome(NamedTuple):
@@ -86,11 +89,12 @@ def _page(source: Source, results: Mapping[int, QueryResult], checked: str, budg
     lines = re.split("\r\n|\r|\n", source.text.rstrip()) if source.text else []
     accounts = {n: account_of(each.certificate) for n, each in results.items() if each.certificate}
     shown = []
+    proofs: _Proofs = {}
     for number, result in sorted(results.items(), key=lambda each: each[1].result != FALSE):
         if account := accounts.get(number):
             body = _attack(source, number, result, account, len(lines))
         else:
-            body = _no_attack(result, budget, is_open=len(results) == 1)
+            body = _no_attack(number, result, proofs, budget, is_open=len(results) == 1)
         shown.append(tag("section", _heading(number, result), body, id=f"q{number}"))
     if any(accounts.values()):
         shown.append(controls(False, CHART_KEYS))
@@ -139,9 +143,16 @@ def _attack(
     return chart(account, f"q{number}-", lambda line: [f"L{line}"] if 0 < line <= lines else [])
 
 
-def _no_attack(result: QueryResult, budget: Budget, is_open: bool) -> Markup:
+def _no_attack(
+    number: int, result: QueryResult, proofs: _Proofs, budget: Budget, is_open: bool
+) -> Markup:
+    """`proofs` has the first query for each proof so far, since many share one."""
     meaning = _outcome(result).meaning
     if result.certificate is None:
         return tag("p", f"{meaning} The reason: {result.reason}")
-    evidence = map(safety.described, descriptions(result.certificate, budget))
+    described = tuple(descriptions(result.certificate, budget))
+    if (first := proofs.setdefault(described, number)) != number:
+        same = tag("a", f"query {first}", href=f"#q{first}")
+        return tag("p", f"{meaning} The proof rests on the same list as that of ", same, ".")
+    evidence = map(safety.described, described)
     return joined([tag("p", meaning), fold("What the proof rests on", *evidence, is_open=is_open)])

@@ -18,7 +18,8 @@ def described(description: Description) -> Markup:
         items = [tag("li", tag("code", text), " ", tag("span", when)) for text, when in entries]
         parts += tag("h3", heading), tag("ul", runs(items, "Entries"), class_="entries")
     names = plain([f"where {name} = {text}" for name, text in description.names], "Terms")
-    return joined([*parts, names, tag("p", " ".join(description.legend), class_="faint")])
+    legend = tag("p", " ".join(description.legend), class_="faint")
+    return joined([*parts, names, tag("p", description.conclusion), legend])
 
 
 def countermodel(model: p.Model) -> Markup:

@@ -10,10 +10,11 @@ from xorcert.messages import printable
 from xorcert.reports.attacks.account import Cancellation
 from xorcert.reports.attacks.sessions import is_visible, sides
 from xorcert.reports.attacks.telling import Teller
-from xorcert.reports.notation import HINTED, LONG, SHORT
+from xorcert.reports.notation import LONG, SHORT
 from xorcert.substitutions import Rewrite, Substitution
 from xorcert.terms import Atom, Term, xor
 
+ITS = "its"
 VALUES_SHOWN, VALUE_WIDTH = 6, 2 * SHORT  # of the variables that one step binds
 
 
@@ -39,12 +40,11 @@ def hints_of(moments: Sequence[Moment], taken: set[str]) -> dict[Term, str]:
     first: dict[Term, str] = {}
     for name, value in filter(None, map(_computed, moments)):
         first.setdefault(value, name)
-    totals = Counter([*first.values(), *taken])
-    seen: Counter[str] = Counter()
+    seen = Counter(taken)
     hints = {}
     for value, name in first.items():
         seen[name] += 1
-        numbered = name if totals[name] == 1 else f"{name}#{seen[name]}"
+        numbered = name if seen[name] == 1 else f"{name}#{seen[name]}"
         if numbered not in taken:
             hints[value] = printable(numbered)
     return hints
@@ -80,8 +80,11 @@ class Remarks:
         self.teller, self.notation, self.evaluator = teller, teller.notation, evaluator
         self.tests = _tests(moments)
 
-    def add(self, number: int, moment: Moment, whose: str = "its") -> None:
-        """Add them to the last step that was told, which is the run's step `number`."""
+    def add(self, number: int, moment: Moment, whose: str = ITS) -> None:
+        """Add them to the last step that was told, which is the run's step `number`.
+
+        Values are shown only where the attacker had a hand in them, or a table.
+        """
         tests = self.tests[number, moment.thread]
         sums: list[Cancellation] = []
         outcomes: list[str] = []
@@ -95,7 +98,8 @@ class Remarks:
                 elif not test.variables:
                     outcomes += (f"{whose} test {said} passes" for said in self._passed(test, each))
             sums += found
-        values = list(dict.fromkeys(said for m in (moment, *tests) for said in self._values(m)))
+        read = (moment, *tests) if isinstance(moment.node, p.Input | p.Get) and whose == ITS else ()
+        values = list(dict.fromkeys(said for each in read for said in self._values(each)))
         if len(values) > VALUES_SHOWN:
             values[VALUES_SHOWN:] = ["..."]
         details = [f"{whose} {', '.join(values)}"] if values else []
@@ -140,9 +144,7 @@ class Remarks:
             is_whole = value in teller.held or (isinstance(node, p.Input) and len(value) == 1)
             if text == name or (is_whole and (is_named or not teller.is_plain(value))):
                 continue
-            if _computed(moment) and (is_named or len(text) > HINTED):
-                continue
-            if len(text) <= VALUE_WIDTH:
+            if len(text) <= VALUE_WIDTH and not _computed(moment):
                 yield f"{printable(name)} = {text}"
 
     def _sums(self, moment: Moment, whose: str) -> list[Cancellation]:

@@ -126,7 +126,8 @@ class Teller:
             part, path = stack.pop()
             if part in self.held:
                 continue
-            text = self.notation.quoted(part) if self.is_plain(part) else path
+            stands_alone = self.is_plain(part) and not (name and part == value)
+            text = self.notation.quoted(part) if stands_alone else path
             self.held[part] = Phrase(text, (number,))
             if text != name and text == path:
                 self._parts.add(part)

@@ -13,7 +13,7 @@ from xorcert.reports.attacks.account import (
     Summand,
 )
 
-WIDEST = 20  # a longer name of a session pushes its step to the right
+WIDEST = 28  # a longer name of a session pushes its step to the right
 
 
 def account_lines(account: Account, values: bool = False) -> list[str]:
