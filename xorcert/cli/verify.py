@@ -70,7 +70,7 @@ def verify(
       xorcert verify -o certificates --html report.html model.pv
     """
     model, libraries = _read(path, reading, strict)
-    as_written = AsWritten(model.text, libraries)
+    as_written = AsWritten(model.text, libraries, timeout)
     queries = chosen(model, numbers or None)
     if output is not None:
         _make_folder(output, [number for number, _ in queries], [path, *reading.libraries])

@@ -37,7 +37,7 @@ VACUOUS = Outcome("vacuous", "∅", "Its premise can never happen, so it tests n
 OUTCOMES = {
     FALSE: BROKEN,
     TRUE: Outcome("proved", "✓", "It holds for any number of sessions."),
-    UNDECIDED: Outcome("undecided", "?", "There is neither a proof nor an attack."),
+    UNDECIDED: Outcome("undecided", "?", "Neither a proof nor an attack was found."),
     UNSUPPORTED: Outcome("unsupported", "–", "It was not tried."),
 }
 
@@ -95,7 +95,7 @@ def _page(source: Source, results: Mapping[int, QueryResult], checked: str, budg
             body = _attack(source, number, result, account, len(lines))
         else:
             body = _no_attack(number, result, proofs, budget, is_open=len(results) == 1)
-        shown.append(tag("section", _heading(number, result), body, id=f"q{number}"))
+        shown.append(tag("section", _heading(number, result, len(lines)), body, id=f"q{number}"))
     if any(accounts.values()):
         shown.append(controls(False, CHART_KEYS))
     listed = (step(f"L{n}", str(n), line.expandtabs(4)) for n, line in enumerate(lines, 1))
@@ -119,18 +119,20 @@ def _summary(results: Mapping[int, QueryResult]) -> Markup:
     for number, result in results.items():
         outcome = _outcome(result)
         link = tag("a", tag("code", result.query), href=f"#q{number}")
-        cells = tag("td", _badge(outcome)), tag("td", link)
-        meaning = tag("td", outcome.meaning, class_="faint")
-        rows.append(tag("tr", tag("th", f"{number}.", scope="row"), *cells, meaning))
+        warning = tag("span", f" {outcome.meaning}", class_="faint") if result.vacuous else ""
+        cells = tag("td", _badge(outcome)), tag("td", link, warning)
+        rows.append(tag("tr", tag("th", f"{number}.", scope="row"), *cells))
     counts = Counter(_outcome(result).word for result in results.values())
     said = ", ".join(f"{count} {word}" for word, count in counts.items())
     caption = tag("caption", f"Queries: {said}." if said else "The model has no query.")
     return tag("table", caption, tag("tbody", *rows), class_="summary", id="summary")
 
 
-def _heading(number: int, result: QueryResult) -> Markup:
+def _heading(number: int, result: QueryResult, lines: int) -> Markup:
     title = f" Query {number}: " if number else " "
-    return tag("h2", _badge(_outcome(result)), title, tag("code", result.query))
+    place = tag("a", f"line {result.line}", href=f"#L{result.line}", class_="faint")
+    link = place if 0 < result.line <= lines else ""
+    return tag("h2", _badge(_outcome(result)), title, tag("code", result.query), " ", link)
 
 
 def _attack(

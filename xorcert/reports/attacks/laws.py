@@ -26,8 +26,11 @@ SECONDS = 3.0  # for each query
 class AsWritten:
     """A model's text, read with no XOR when that is first needed."""
 
-    def __init__(self, text: str, libraries: Sequence[tuple[str, Place]] = ()) -> None:
+    def __init__(
+        self, text: str, libraries: Sequence[tuple[str, Place]] = (), timeout: float | None = None
+    ) -> None:
         self.text, self.libraries = text, libraries
+        self.seconds = min(SECONDS, timeout or SECONDS)
         self.notes: dict[int, str] = {}
 
     @cached_property
@@ -50,11 +53,11 @@ class AsWritten:
         omitted = [side for law in model.protocol.omitted for side in (law.left, law.right)]
         if xor in {p.source_name(atom.name) for atom in atoms_in(omitted)}:  # such as the full laws
             return ""
-        result = self._verifier.decide(model.queries[number - 1], Budget(SECONDS)).result
+        result = self._verifier.decide(model.queries[number - 1], Budget(self.seconds)).result
         stated = _stated(model.protocol, xor)
         if result == TRUE:
             needs = "The attack needs a law of XOR that the model does not state"
-            return f"{needs}: with {stated}, there is provably none."
+            return f"{needs}: with {stated}, no attack exists."
         if result == FALSE:
             return f"The query fails even with {stated}."
         return f"Whether the query fails with {stated} is not decided; --as-written tries longer."
