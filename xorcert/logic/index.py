@@ -1,115 +1,127 @@
-"""A discrimination tree: it finds the entries whose atoms may unify with a given one."""
+"""An index of atoms: it finds the entries that may unify with a given one."""
 
-from collections.abc import Iterator
-from typing import Any, Generic, TypeVar
+from collections.abc import Iterable
+from typing import Generic, NamedTuple, TypeVar
 
 from xorcert.logic.store import VARIABLE, Store, Sum
 
 T = TypeVar("T")
 
-# What stands at a position, and how many positions lie directly below it.
-Key = tuple[object, int]
-ANY: Key = (None, 0)
-DEPTH = 6
-WIDTH = 200  # later positions are not looked at
+WIDTH = 48  # later positions are not looked at
+SHORT = 12  # so few entries are just gone through
 
 
-class Paths(dict[int, list[Key]]):
-    """Each atom's positions in preorder. A sum with a variable in it could become anything."""
+class Print(NamedTuple):
+    """Bits for the positions whose symbols no substitution changes, and for those symbols there."""
+
+    positions: int
+    symbols: int
+
+
+class Prints(dict[int, Print]):
+    """The prints of atoms, over their topmost positions. A ground sum counts as a symbol."""
 
     def __init__(self, store: Store) -> None:
         self.store = store
+        self._positions: dict[tuple[int, int], int] = {}  # by the symbol above, and the argument
+        self._symbols: dict[tuple[int, int | Sum], int] = {}
 
-    def __missing__(self, atom: int) -> list[Key]:
-        store = self.store
-        path: list[Key] = []
-        stack: list[tuple[Sum, int]] = [(store.alone[atom], 0)]
-        while stack:
-            term, depth = stack.pop()
-            if depth > DEPTH or len(path) > WIDTH:
-                path.append(ANY)
-            elif len(term) != 1:
-                path.append(ANY if store.mask_of(term) else (term, 0))
-            elif (top := min(term)) in store.open or store.symbol[top] == VARIABLE:
-                path.append(ANY)
-            else:
-                symbol = store.symbol[top]
-                args = () if symbol in store.commutative else store.args[top]
-                path.append((symbol, len(args)))
-                stack += [(argument, depth + 1) for argument in reversed(args)]
-        self[atom] = path
-        return path
-
-
-class Index(Generic[T]):
-    def __init__(self, paths: Paths) -> None:
-        self.paths = paths
-        # A node maps keys to nodes. Under None it has its entries, by their ground arguments,
-        # which tell apart the terms that differ only below `DEPTH`.
-        self.root: dict[Any, Any] = {}
-
-    def add(self, atom: int, entry: T) -> None:
-        node = self.root
-        for key in self.paths[atom]:
-            node = node.setdefault(key, {})
-        ground = self._ground(atom)
-        by_values = node.setdefault(None, {}).setdefault(tuple(ground), {})
-        by_values.setdefault(tuple(ground.values()), []).append(entry)
-
-    def _ground(self, atom: int) -> dict[int, Sum]:
-        store = self.paths.store
-        args = () if store.symbol[atom] in store.commutative else store.args[atom]
-        is_long = store.size[atom] > DEPTH and atom not in store.open
-        return {at: term for at, term in enumerate(args) if is_long and not store.mask_of(term)}
-
-    def find(self, atom: int, only_general: bool = False) -> list[T]:
-        """List the entries that may unify with `atom`, or just those that it may instantiate."""
-        if not self.root:
-            return []
-        path = self.paths[atom]
-        after = _ends(path)
-        ground = self._ground(atom)
-        found: list[T] = []
-        stack = [(self.root, 0, 0)]  # with the position in `path`, and the subterms to pass first
-        visits = len(path)
-        while stack:
-            node, at, skip = stack.pop()
-            visits += 1
-            if skip:
-                stack += [(child, at, skip - 1 + key[1]) for key, child in node.items()]
-            elif at == len(path):
-                found += _agreeing(node[None], ground)
-            elif path[at] is ANY and not only_general:
-                stack.append((node, at + 1, 1))
-            else:
-                if ANY in node:
-                    stack.append((node[ANY], after[at], 0))
-                if path[at] is not ANY and path[at] in node:
-                    stack.append((node[path[at]], at + 1, 0))
-        self.paths.store.work += visits // 4
+    def __missing__(self, atom: int) -> Print:
+        store, numbers, known = self.store, self._positions, self._symbols
+        positions = symbols = 0
+        waiting = [(0, store.alone[atom])]
+        for position, term in waiting:  # grows as it goes
+            key: int | Sum = term
+            args: tuple[Sum, ...] = ()
+            if len(term) == 1:
+                (top,) = term
+                key = store.symbol[top]
+                if key == VARIABLE or top in store.open:
+                    continue
+                if key not in store.commutative and len(waiting) < WIDTH:
+                    args = store.args[top]
+            elif store.mask_of(term):
+                continue
+            symbol = known.setdefault((position, key), len(known))
+            positions |= 1 << position
+            symbols |= 1 << symbol
+            for number, argument in enumerate(args):
+                waiting.append((numbers.setdefault((symbol, number), len(numbers) + 1), argument))
+        store.work += len(waiting) // 4
+        found = self[atom] = Print(positions, symbols)
         return found
 
 
-def _agreeing(
-    entries: dict[tuple[int, ...], dict[tuple[Sum, ...], list[T]]], ground: dict[int, Sum]
-) -> Iterator[T]:
-    for positions, by_values in entries.items():
-        if all(at in ground for at in positions):
-            yield from by_values.get(tuple(ground[at] for at in positions), ())
-            continue
-        for values, some in by_values.items():
-            if all(
-                ground.get(at, term) == term for at, term in zip(positions, values, strict=True)
-            ):
-                yield from some
+class _Group(Generic[T]):
+    """The entries for one symbol. For each argument, they are also sorted by its ground value."""
+
+    def __init__(self, arity: int) -> None:
+        self.entries: list[tuple[int, int, T]] = []
+        self.by_value: list[dict[Sum | None, list[tuple[int, int, T]]]] = [{} for _ in range(arity)]
 
 
-def _ends(path: list[Key]) -> list[int]:
-    """Return, for each position, the one that follows its subterm."""
-    ends = [0] * len(path)
-    for at in reversed(range(len(path))):
-        end = at + 1
-        for _ in range(path[at][1]):
-            end = ends[end]
-        ends[at] = end
-    return ends
+class Index(Generic[T]):
+    def __init__(self, prints: Prints) -> None:
+        self.prints, self.store = prints, prints.store
+        # By the symbols at the top: one, or for a literal on one application, two.
+        self.groups: dict[int, dict[int, _Group[T]]] = {}
+
+    def __bool__(self) -> bool:
+        return bool(self.groups)
+
+    def _keys(self, atom: int) -> tuple[int, int, list[Sum | None]]:
+        store = self.store
+        outer = inner = VARIABLE if atom in store.open else store.symbol[atom]
+        args = store.args[atom]
+        if outer != VARIABLE and len(args) == 1:
+            inner = VARIABLE
+            if len(args[0]) == 1 and (below := min(args[0])) not in store.open:
+                inner, args = store.symbol[below], store.args[below]
+        if inner == VARIABLE or inner in store.commutative:
+            args = ()
+        return outer, inner, [None if store.mask_of(term) else term for term in args]
+
+    def add(self, atom: int, entry: T) -> None:
+        outer, inner, values = self._keys(atom)
+        groups = self.groups.setdefault(outer, {})
+        group = groups.get(inner) or groups.setdefault(inner, _Group(len(values)))
+        item = (*self.prints[atom], entry)
+        group.entries.append(item)
+        for by_value, value in zip(group.by_value, values, strict=True):
+            by_value.setdefault(value, []).append(item)
+
+    def find(self, atom: int, only_general: bool = False) -> list[T]:
+        """List the entries that may unify with `atom`, or just those that it may instantiate."""
+        items = self._items(atom)
+        if not items:
+            return []
+        self.store.work += 1 + len(items) // 16
+        at, own = self.prints[atom]
+        if only_general and self.store.size[atom] < WIDTH:  # else its print may lack positions
+            return [entry for _, symbols, entry in items if symbols & own == symbols]
+        return [
+            entry
+            for positions, symbols, entry in items
+            if (positions & at).bit_count() == (symbols & own).bit_count()
+        ]
+
+    def _items(self, atom: int) -> list[tuple[int, int, T]]:
+        outer, inner, values = self._keys(atom)
+        found: list[tuple[int, int, T]] = []
+        for groups in _under(self.groups, outer):
+            for group in _under(groups, inner):
+                items = group.entries
+                if len(items) > SHORT and len(values) == len(group.by_value):
+                    for by_value, value in zip(group.by_value, values, strict=True):
+                        if value is not None:
+                            some, others = by_value.get(value, []), by_value.get(None, [])
+                            if len(some) + len(others) < len(items):
+                                items = some + others
+                found += items
+        return found
+
+
+def _under(table: dict[int, T], symbol: int) -> Iterable[T]:
+    if symbol == VARIABLE:
+        return table.values()
+    return [table[key] for key in (symbol, VARIABLE) if key in table]

@@ -6,8 +6,9 @@ from xorcert.logic.store import NOTHING, SIGNS, VARIABLE, Replacer, Store, Sum, 
 from xorcert.logic.unifier import Unifier, Unifiers, compose
 from xorcert.terms import Term
 
-# The images of variables and of applications so far, and the sums that must still become 0.
-Match = tuple[Unifier, tuple[Sum, ...]]
+Pair = tuple[Sum, Sum]  # a pattern, and what it must become
+# The images of variables and of applications so far, and the pairs that need unification.
+Match = tuple[Unifier, tuple[Pair, ...]]
 
 
 class Matcher:
@@ -17,43 +18,89 @@ class Matcher:
 
     def extended(self, match: Match, pattern: int, subject: int) -> Match | None:
         """Go as far as is forced in making one atom into another."""
-        store = self.store
-        symbols, masks, args, alone = store.symbol, store.mask, store.args, store.alone
-        images, hard = dict(match[0]), match[1]
+        alone = self.store.alone
+        images, hard = dict(match[0]), list(match[1])
         todo = [(alone[pattern], alone[subject])]
-        store.work += 1
+        self.store.work += 1
         while todo:
-            s, t = todo.pop()
+            if not self._descend(todo, images, hard):
+                return None
+            if hard:
+                todo, hard = self._eased(images, hard)
+        self.store.work += len(images) // 4
+        return images, tuple(hard)
+
+    def _descend(self, todo: list[Pair], images: Unifier, hard: list[Pair]) -> bool:
+        store = self.store
+        symbols, masks, args = store.symbol, store.mask, store.args
+        while todo:
+            s, t = pair = todo.pop()
             if len(s) != 1:
                 if store.mask_of(s):
-                    hard += (s ^ t,)
+                    hard.append(pair)
                 elif s != t:
-                    return None
+                    return False
                 continue
             (a,) = s
             if not masks[a] or a in images:
                 if images.get(a, s) != t:
-                    return None
+                    return False
                 continue
             symbol = symbols[a]
             if symbol == VARIABLE:
                 if self.has_sorts and not store.fits(t, store.variable_sort[a]):
-                    return None
+                    return False
             elif symbol == store.linear:
-                hard += (s ^ t,)
+                hard.append(pair)
+                continue
             else:
                 if len(t) != 1:
-                    return None
+                    return False
                 (b,) = t
                 if symbols[b] != symbol:
-                    return None
+                    return False
                 if symbol in store.commutative:
-                    hard += (s ^ t,)
-                else:
-                    todo += zip(args[a], args[b], strict=True)
+                    hard.append(pair)
+                    continue
+                todo += zip(args[a], args[b], strict=True)
             images[a] = t
-        store.work += len(images) // 4
-        return images, hard
+        return True
+
+    def _eased(self, images: Unifier, hard: Sequence[Pair]) -> tuple[list[Pair], list[Pair]]:
+        """Return the pairs that the values so far have made easy, and those that are still hard."""
+        store = self.store
+        symbols, masks = store.symbol, store.mask
+        bound = {x: term for x, term in images.items() if symbols[x] == VARIABLE}
+        replace = Replacer(store, bound)
+        replace.update(images)
+        easy, left, unbound = [], [], ~replace.mask
+        for s, t in hard:
+            store.work += 1
+            if done := frozenset(a for a in s if not masks[a] & unbound):
+                easy.append((s - done, t ^ replace.sum(done)))
+            elif len(s) > 1 and store.open.isdisjoint(s):
+                paired = self._paired(s, t)
+                easy += paired
+                if not paired:
+                    left.append((s, t))
+            else:
+                left.append((s, t))
+        return easy, left
+
+    def _paired(self, s: Sum, t: Sum) -> list[Pair]:
+        """Split a sum of rigid atoms by symbols, since only those of one symbol cancel."""
+        symbols = self.store.symbol
+        kinds = {symbols[atom] for atom in s}
+        if VARIABLE in kinds:
+            return []
+        if not kinds.issuperset([symbols[atom] for atom in t]):
+            return [(NOTHING, t)]
+        if len(kinds) == 1:
+            return []
+        return [
+            (frozenset(a for a in s if symbols[a] == k), frozenset(b for b in t if symbols[b] == k))
+            for k in kinds
+        ]
 
     def completions(self, match: Match, mask: int, frozen: int) -> Iterator[Unifier]:
         """Yield values for all the variables in `mask`. One that nothing fixes becomes 0."""
@@ -61,7 +108,8 @@ class Matcher:
         sigma = {x: term for x, term in images.items() if store.symbol[x] == VARIABLE}
         ways = [sigma]
         if hard:
-            sums = list(map(Replacer(store, sigma).sum, hard))
+            replace = Replacer(store, sigma)
+            sums = [replace.sum(s) ^ t for s, t in hard]
             ways = [sigma | tau for tau in self.unify(sums, mask | frozen, frozen)]
         for way in ways:
             left = mask & ~store.mask_of(way)

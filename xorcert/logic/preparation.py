@@ -38,7 +38,6 @@ class Prepared:
             if not each.body and store.symbol[each.head] in self.spaces
         }
         self.unseeded = self.spaces - self.seeds.keys()
-        self.endless = _endless(store, self.clauses) - self.spaces
         self.moves: dict[int, int] = {}  # the space of each predicate's moves
         if not plain:
             self.clauses = list(self._with_moves())
@@ -117,15 +116,3 @@ class Prepared:
             self.projections[place][args.index(top)] = clause, atom
         elif x is None and set(parts) == set(args):
             self.constructors.setdefault(place, (clause, atom))
-
-
-def _endless(store: Store, clauses: Sequence[Variant]) -> set[int]:
-    """Find the predicates that build ever larger terms, as by `att(h(X)) :- att(X)`."""
-    return {
-        store.symbol[literal]
-        for each in clauses
-        for literal in each.body
-        if store.symbol[literal] == store.symbol[each.head] and len(store.args[literal]) == 1
-        if store.lone_variable(store.args[literal][0]) is not None
-        if store.mask[literal] & store.mask_of(store.args[each.head][0] - store.open)
-    }

@@ -209,7 +209,7 @@ class _Attempt:
         search = self.searches.search(manner, self.query, self.budget)
         question = search.ask(self.query, self.claim)
         try:
-            if manner.on_demand and not search.engine.unused.root:  # it would repeat the first
+            if manner.on_demand and not search.engine.unused:  # it would repeat the first
                 return
             clauses = [(head, *body) for head, body, *_ in (*search.clauses, question.clauses[0])]
             for outcome in search.run(question):
@@ -243,7 +243,7 @@ class _Attempt:
             search.store.symbols[space]
             for search in searches
             for space in search.engine.spans
-            if space in search.prepared.seeds or search.engine.heads[space].root
+            if space in search.prepared.seeds or search.engine.heads[space]
         }
         program = Program(self.searches.clauses, self.query, self.searches.theory)
         conditions = Conditions(unguarded(program, self.searches.claim.assumed), inhabited)

@@ -13,7 +13,7 @@ from collections.abc import Callable, Sequence
 from heapq import heappop, heappush
 
 from xorcert.errors import Undecided
-from xorcert.logic.index import Index, Paths
+from xorcert.logic.index import Index, Prints
 from xorcert.logic.matching import Redexes
 from xorcert.logic.preparation import Prepared
 from xorcert.logic.saturation import subsumption
@@ -69,13 +69,13 @@ class Saturation:
         self.knowledge = Knowledge(prepared, redexes.matcher)
         self.spans = self.knowledge.spans
         self.simplify = Simplifier(self.knowledge, assumptions)
-        self.select = Selector(prepared, self.knowledge, self.sources, on_demand)
-        paths = Paths(self.store)
-        self.kept: Index[Derived] = Index(paths)
-        self.unused: Index[Variant] = Index(paths)
+        self.select = Selector(self.knowledge, self.sources, on_demand)
+        prints = Prints(self.store)
+        self.kept: Index[Derived] = Index(prints)
+        self.unused: Index[Variant] = Index(prints)
         # By space: the summands of generators' heads, and those that lemmas wait for.
-        self.heads: dict[int, Index[tuple[Derived, int]]] = defaultdict(lambda: Index(paths))
-        self.waiting: dict[int, Index[Inversion]] = defaultdict(lambda: Index(paths))
+        self.heads: dict[int, Index[tuple[Derived, int]]] = defaultdict(lambda: Index(prints))
+        self.waiting: dict[int, Index[Inversion]] = defaultdict(lambda: Index(prints))
         self.generators: dict[int, list[Derived]] = defaultdict(list)  # by predicate
         self.linear: dict[int, list[Inversion]] = defaultdict(list)
         self.facts: list[Derived] = []
@@ -100,6 +100,8 @@ class Saturation:
             goals = dict.fromkeys(variant.body, UNRELATED)
             origin = Origin(variant.mask(store), variant)
             state = State(variant.head, goals, taken, log, origin, scope)
+            if store.symbol[variant.head] not in self.spans:
+                self.select.loops.learn(variant.head, variant.body)
             if variant in special:
                 self.knowledge.constructors[special[variant]] = clause = self._as_it_is(state)
                 self.add_generator(clause)

@@ -27,6 +27,7 @@ class Knowledge:
         self.spans = {space: Span(store) for space in sorted(prepared.spaces)}
         self.rows: dict[Place, Derived] = {}  # the spans' rows as generators, by their pivots
         self.constructors: dict[Place, Derived] = {}
+        self._fitting: dict[tuple[int, int], bool] = {}
         self.givers: dict[Place, list[Derived]] = defaultdict(list)
         self.inclusions: dict[int, list[Derived]] = defaultdict(list)  # by the larger space
         self.above: dict[int, list[int]] = {space: [space] for space in self.spans}
@@ -58,9 +59,12 @@ class Knowledge:
         constructor = self.constructors.get((space, store.symbol[atom]))
         if constructor is None or not store.theory.sorts:
             return constructor is not None
-        patterns = store.args[min(store.args[constructor.head][0])]
-        pairs = zip(store.args[atom], patterns, strict=True)
-        return all(store.fits(term, store.sort(min(x))) for term, x in pairs)
+        if (found := self._fitting.get((constructor.head, atom))) is None:
+            patterns = store.args[min(store.args[constructor.head][0])]
+            pairs = zip(store.args[atom], patterns, strict=True)
+            found = all(store.fits(term, store.sort(min(x))) for term, x in pairs)
+            self._fitting[constructor.head, atom] = found
+        return found
 
     def is_built(self, space: int, atom: int, given: set[int]) -> bool:
         """Say whether constructors give an atom from `given`, which takes in what they give."""

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from xorcert.logic.preparation import Prepared
+from xorcert.logic.matching import Matcher, twins
 from xorcert.logic.saturation.clauses import Derived
 from xorcert.logic.saturation.knowledge import Knowledge
 from xorcert.logic.store import VARIABLE, Sum
@@ -27,48 +27,85 @@ class Selected(NamedTuple):
     is_exhaustive: bool = True
 
 
+class Loops:
+    """The goals of clauses whose heads are larger instances of them, as in p(h(X)) :- p(X)."""
+
+    def __init__(self, matcher: Matcher) -> None:
+        self.matcher, self.store = matcher, matcher.store
+        # For each predicate, copies of such goals, each with the variables that grow.
+        self.patterns: dict[int, dict[int, list[int]]] = {}
+
+    def learn(self, head: int, body: Sequence[int]) -> None:
+        store = self.store
+        for literal in body:
+            mask = store.mask[literal]
+            if store.symbol[literal] != store.symbol[head] or not mask & store.mask[head]:
+                continue
+            if store.lasting[literal] & ~store.signs[head] or self.among([literal]):
+                continue
+            copy = twins(store, mask).literal(literal)
+            match = self.matcher.extended(({}, ()), copy, head)
+            if match is None or match[1]:
+                continue
+            images = {x: match[0][min(store.twin[x])] for x in store.variables(mask)}
+            growing = [x for x, t in images.items() if store.mask[x] & store.mask_of(t - {x})]
+            if growing:
+                patterns = self.patterns.setdefault(store.symbol[copy], {})
+                patterns[copy] = [min(store.twin[x]) for x in growing]
+
+    def among(self, goals: Sequence[int]) -> list[int]:
+        """List the goals that are such a one, with variables still where it grows."""
+        store, found = self.store, []
+        for literal in goals:
+            for copy, growing in self.patterns.get(store.symbol[literal], {}).items():
+                match = self.matcher.extended(({}, ()), copy, literal)
+                if match and not match[1] and all(self._is_variable(match[0][y]) for y in growing):
+                    found.append(literal)
+                    break
+        return found
+
+    def _is_variable(self, term: Sum) -> bool:
+        return self.store.lone_variable(term) is not None
+
+
 class Selector:
     """`sources` lists the generators that could give an atom in a space."""
 
     def __init__(
         self,
-        prepared: Prepared,
         knowledge: Knowledge,
         sources: Callable[[int, int], list[tuple[Derived, int]]],
         in_order: bool,
     ) -> None:
-        self.store, self.endless = prepared.store, prepared.endless
+        self.store, self.loops = knowledge.store, Loops(knowledge.matcher)
         self.spans, self.sources, self.in_order = knowledge.spans, sources, in_order
-        self.matcher = knowledge.matcher
 
     def __call__(self, clause: Derived, is_query: bool) -> Selected | None:
         """Return None if the clause is solved. A query keeps no goal that it can lose."""
         store, spans = self.store, self.spans
-        plain = [each for each in clause.body if store.symbol[each] not in spans]
-        rows = [each for each in clause.body if store.symbol[each] in spans]
-        if ready := [each for each in plain if not self._is_open(each)]:
-            literal = min(ready, key=lambda each: self._rank(clause, each))
-            return Selected(literal, literal)
-        if selected := self._summand(clause, rows, is_query):
-            return selected
-        # p(X), for an endless p, is left for whoever uses the head to instantiate.
-        deferred = 0 if is_query else store.mask[clause.head]
-        loose = self._loose_in_head(clause)
-        for literal in plain:
-            if not store.mask[literal] & deferred or store.mask[literal] & loose:
+        self.loops.learn(clause.head, clause.body)
+        # A goal that would feed on itself is left for whoever uses the head to instantiate.
+        loose, later = self._loose_in_head(clause), self.loops.among(clause.body)
+        now = [each for each in clause.body if each not in later]
+        due = [each for each in later if is_query or self._is_due(clause, each, loose)]
+        for goals in now, due:
+            if plain := [each for each in goals if store.symbol[each] not in spans]:
+                literal = min(plain, key=lambda each: self._rank(clause, each))
                 return Selected(literal, literal)
-        if is_query and rows:
-            return self._forced(rows[0])
+            if selected := self._summand(clause, goals):
+                return selected
+        if is_query and clause.body:
+            return self._forced(clause.body[0])
         for literal in clause.known:
             # A summand from another space, or under the homomorphism: that is linear in it.
             if store.mask[literal] & loose:
                 return Selected(literal, None, is_exhaustive=False)
         return None
 
-    def _is_open(self, literal: int) -> bool:
-        store = self.store
-        is_endless = store.symbol[literal] in self.endless
-        return is_endless and store.lone_variable(store.args[literal][0]) is not None
+    def _is_due(self, clause: Derived, literal: int, loose: int) -> bool:
+        """Say whether no user of the head could instantiate a goal, or its head would be loose."""
+        mask = self.store.mask[literal]
+        return not mask & self.store.mask[clause.head] or bool(mask & loose)
 
     def _rank(self, clause: Derived, literal: int) -> tuple[bool, ...]:
         is_recursive = self.store.symbol[literal] == self.store.symbol[clause.head]
@@ -81,13 +118,11 @@ class Selector:
             return 0
         return store.mask_of(store.args[clause.head][0] & store.open)
 
-    def _summand(self, clause: Derived, rows: list[int], is_query: bool) -> Selected | None:
+    def _summand(self, clause: Derived, rows: list[int]) -> Selected | None:
         """Choose the summand that has the fewest cases, and if there are any, in a smaller goal."""
         store, best, least = self.store, None, (3, 0, 0)
         for literal in rows:
             space, (term,) = store.symbol[literal], store.args[literal]
-            if not is_query and self._is_loop(clause, literal):
-                continue
             pivots = self.spans[space].labels
             has_pivot = any(atom in pivots for atom in term)
             rigid = term - store.open
@@ -115,21 +150,6 @@ class Selector:
 
     def _is_in_a_row(self, space: int, atom: int) -> bool:
         return any(not generator.mask for generator, _ in self.sources(space, atom))
-
-    def _is_loop(self, clause: Derived, literal: int) -> bool:
-        """Say whether the head is a larger instance of the goal, so that it would feed itself."""
-        store = self.store
-        if store.symbol[literal] != store.symbol[clause.head] or not store.mask[literal]:
-            return False
-        if len(store.args[literal][0]) > 1 or store.lasting[literal] & ~store.signs[clause.head]:
-            return False
-        copy = clause.apart(store).literal(literal)
-        match = self.matcher.extended(({}, ()), copy, clause.head)
-        if match is None or match[1]:
-            return False
-        variables = store.variables(store.mask[literal])
-        images = ((x, match[0][min(store.twin[x])]) for x in variables)
-        return any(x not in image and store.mask[x] & store.mask_of(image) for x, image in images)
 
     def _forced(self, literal: int) -> Selected:
         """No summand is sure to come from a generator, so guess that the largest does."""
