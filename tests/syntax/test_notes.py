@@ -8,6 +8,7 @@ from xorcert import audit, parse_problem
 from xorcert.syntax.doubts import TABLE
 
 DOUBTFUL = [
+    ("X + rol(X, n) = a", "'rol' is taken as a free symbol", "an equation for each bit"),
     ("h(X XOR X) = h(zero)", "<text>:1:16: 'zero' is taken as a constant", "--theory tamarin"),
     ("X + X = ZERO", "'ZERO' is taken as a variable", "the unit is written 0"),
     ("f(X + X) = f(null)", "'null' is taken as a constant", "the unit is written 0"),
@@ -85,7 +86,7 @@ def test_a_doubtful_reading_gets_one_note(text, reading, remedy):
 def test_every_row_of_the_table_is_tried_here():
     notes = "\n".join(note for text, *_ in DOUBTFUL for note in parse_problem(text).notes)
     for doubt in TABLE:
-        if doubt.event != "undeclared":  # it needs a model
+        if doubt.event not in ("undeclared", "zero"):  # they need a model
             assert doubt.says.rpartition("}")[2] in notes
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from xorcert.messages import quoted
 from xorcert.syntax.survey import Survey, skeleton
-from xorcert.terms import Atom
+from xorcert.terms import Atom, is_ground
 
 Matters = Callable[[Atom, Survey], object]
 
@@ -15,11 +15,18 @@ class Doubt:
     """In `says`, {name} is the name, {role} its role, and {what} the value of `matters`."""
 
     def __init__(
-        self, matters: Matters, says: str, names: str = "", shape: str = "", event: str = ""
+        self,
+        matters: Matters,
+        says: str,
+        names: str = "",
+        shape: str = "",
+        event: str = "",
+        is_numbered: bool = False,
     ) -> None:
         self.matters = matters
         self.says = says
         self.names = names  # well known, in lower case
+        self.is_numbered = is_numbered  # whether they count with digits and underscores in them
         self.shape = shape  # or a pattern for whole names
         self.event = event  # or what the parser recorded
 
@@ -65,6 +72,14 @@ def _is_split(atom: Atom, survey: Survey) -> bool:
     uses = {each for each in survey.atoms if each.name == atom.name and len(each.args) == 1}
     is_added = any(len(uses.intersection(total)) > 1 for total in survey.sums)
     return is_added and any(len(each.args[0]) > 1 for each in uses)
+
+
+def _moves_bits(atom: Atom, survey: Survey) -> bool:
+    """Only on a lone constant, and with no numeral near, does a name for the result do as well."""
+    uses = [each for each in survey.atoms if each.name == atom.name and each.args]
+    is_open = any(len(each.args[0]) > 1 or not is_ground(each) for each in uses)
+    is_nested = any(inner.name == atom.name for each in uses for inner in each.args[0])
+    return bool(uses) and (is_open or is_nested or len(uses) > 1 or survey.scope.theory.bits)
 
 
 def _could_be_bound(atom: Atom, survey: Survey) -> bool:
@@ -177,7 +192,18 @@ TABLE = (
     Doubt(
         _is_split,
         f"{_FREE}, which does not distribute over XOR; --homomorphism makes it do so",
-        names="crc crc8 crc16 crc32 crc64 rotl rotr rol ror shl shr",
+        names="crc",
+        is_numbered=True,
+    ),
+    Doubt(
+        _moves_bits,
+        f"{_FREE}, which moves no bits; for one fixed rotation or shift, --homomorphism lets it "
+        "distribute over XOR, and otherwise write an equation for each bit",
+        names="rot rotl rotr rol ror lrot rrot rotate rotleft rotright rotateleft rotateright "
+        "leftrotate rightrotate lrotate rrotate circshift shl shr lsl lsr asr sll srl sra sar "
+        "lshr ashr shift lshift rshift shiftl shiftr shiftleft shiftright leftshift rightshift "
+        "bitshift bitshiftleft bitshiftright bvshl bvlshr bvashr bswap byteswap xorshift",
+        is_numbered=True,
     ),
     Doubt(
         _is_nested_both_ways,
@@ -297,5 +323,11 @@ TABLE = (
         "{name} is a function, so without arguments it is taken as a variable with the index .0; "
         "rename the variable, or give the function its arguments",
         event="renamed",
+    ),
+    Doubt(
+        _always,
+        "{name} is taken as the unit of XOR, though without `builtins: xor` Tamarin takes it as a "
+        "variable; write 0 for the unit, or rename the variable",
+        event="zero",
     ),
 )

@@ -8,7 +8,14 @@ _PRODUCT = "products are not supported; XOR is written '+', but write it only if
 _UNEQUAL = "disequations are not supported"
 _ARROW = "this looks like a binding of an answer, or a rule; an equation has '='"
 _QUOTES = "a quoted constant is written 'tag'"
+_SHIFT = (
+    "shifts and rotations are not supported; write an equation for each bit, "
+    "or name one fixed shift with --homomorphism"
+)
+_ASSIGNMENT = "there are no assignments; give each new value a name of its own, as in X2 = X1 + a"
 _HINTS = {
+    **dict.fromkeys(("<<", ">>", *"≪≫⋘⋙"), _SHIFT),
+    **dict.fromkeys((":=", "^=", "+=", "⊕=", "<-", "←", "≔"), _ASSIGNMENT),
     **dict.fromkeys("*·×∗⊗", _PRODUCT),
     **dict.fromkeys(("!=", "≠"), _UNEQUAL),
     **dict.fromkeys(("->", "-->", "↦", "→"), _ARROW),

@@ -82,6 +82,7 @@ class Scope(dict[str, Atom]):
 
     is_plain = True  # whether the parser may take that short cut
     has_braces = False  # whether f{s}t is f(s, t)
+    infixes: tuple[str, ...] = ()  # further words for XOR
 
     def __init__(
         self, is_variable: Callable[[str], bool] = looks_like_variable, theory: Theory = FREE

@@ -12,6 +12,7 @@ from xorcert.syntax.survey import Passage, Survey
 from xorcert.terms import Atom
 
 _BY_NAME = {name: doubt for doubt in TABLE for name in doubt.names.split()}
+_BY_STEM = {name: doubt for name, doubt in _BY_NAME.items() if doubt.is_numbered}
 _BY_EVENT = {doubt.event: doubt for doubt in TABLE if doubt.event}
 
 
@@ -55,7 +56,8 @@ def _suspects(survey: Survey) -> Iterator[tuple[Doubt, Atom, Place | None]]:
 @lru_cache(maxsize=1024)
 def _doubts_on(name: str) -> list[Doubt]:
     lowered = name.lower()
-    known = [_BY_NAME[lowered]] if lowered in _BY_NAME else []
+    doubt = _BY_NAME.get(lowered) or _BY_STEM.get(lowered.rstrip("0123456789").replace("_", ""))
+    known = [doubt] if doubt else []
     is_word = name.isidentifier() and name.isascii() and name[-1] != "_"
     if (is_word and "xor" not in lowered) or len(name) > 1000:
         return known

@@ -29,6 +29,7 @@ _LEAF = lazy_pattern(r"(?as)((?:[A-Za-z]\w*\()*)([A-Za-z]\w*|0)(\)*)(, | \+ |\Z)
 _GLUED = lazy_pattern(r"=\?[\w]")
 _LAST_NAME = lazy_pattern(r"[^\s(),<>+=⊕≈^]*$")
 _INFIX = ("+", "⊕", "^", *XOR_WORDS, "Xor")
+_FOREIGN = frozenset(("<<", ">>", ":=", "^=", "+=", "⊕=", "<-"))  # where an operator is due
 _CLOSERS = {"(": ")", "[": "]", "{": "}", "<": ">"}
 _CONJUNCTIONS = (",", ";", "&", "&&", "/\\", "∧", "and", "AND")
 _SEVERAL = (
@@ -182,7 +183,9 @@ class _Reader:
             self.complete(self.leaf(name, sort))
         elif self.wants_term:
             self.other_term(text, bool(shared))
-        elif text in _INFIX and not sort and opener in (None, "("):
+        elif (pair := token.string[self.at : self.at + 2]) in _FOREIGN and not self.closes(pair):
+            raise self.unexpected(pair, "'+'" if self.frames or self.done else "'+' or '='")
+        elif (text in _INFIX or text in self.scope.infixes) and not sort and opener in (None, "("):
             self.scope.spell(text)
             self.wants_term = True
             if opener:
@@ -198,6 +201,9 @@ class _Reader:
             raise self.unexpected(
                 text, "'+'" if self.frames or self.sides == len(self.done) + 1 else "'+' or '='"
             )
+
+    def closes(self, pair: str) -> bool:
+        return pair == ">>" and bool(self.frames) and self.frames[-1].kind == "tuple"
 
     def other_term(self, text: str, is_shared: bool) -> None:
         if is_shared:
