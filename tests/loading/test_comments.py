@@ -46,7 +46,7 @@ def test_a_comment_changes_nothing(cli, tmp_path, name, comment):
         assert outcome.code == cli("check", tmp_path / "cert.json").code == 0
         result = json.loads(outcome.out)
         results.append((result["status"], result.get("unifiers")))
-        assert command == "query" or not outcome.err
+        assert "UTF-8" not in outcome.err
     assert results[0] == results[1]
 
 

@@ -24,6 +24,7 @@ from xorcert.syntax.names import PROBLEM, Scope, declared_scope
 from xorcert.syntax.notes import notes_on
 from xorcert.syntax.parser import parse_equation
 from xorcert.syntax.printer import Printer
+from xorcert.syntax.slips import notes_on_slips
 from xorcert.syntax.strict_json import expect, fields, kind
 from xorcert.syntax.trees import declare_leaves, read_declared, read_term, read_where
 from xorcert.terms import Term, arguments_in
@@ -232,6 +233,7 @@ class _Draft:
             *language.notes,
             *self._notes_on_names(problem),
             *notes_on(self.passages, scope, self.listed),
+            *notes_on_slips(problem, self.passages),
         )
         return with_notes(problem, notes) if notes else problem, notes
 

@@ -1,6 +1,7 @@
 """Reading a program: in Prolog's syntax, or in TPTP's with the files that it includes."""
 
 import re
+from collections.abc import Iterator
 
 from xorcert.errors import InputError, Place
 from xorcert.languages.horn.listing import Listing
@@ -9,9 +10,10 @@ from xorcert.languages.prolog.reader import read_prolog
 from xorcert.languages.tptp.tokens import is_tptp
 from xorcert.limits import Budget
 from xorcert.messages import quoted, suggestion
-from xorcert.programs import CLAIMS, DERIVABLE, NOT_DERIVABLE, Program
-from xorcert.storage.files import Path, open_source, suffix_of
+from xorcert.programs import CLAIMS, DERIVABLE, NOT_DERIVABLE, Program, arguments_of, literals_of
+from xorcert.storage.files import Path, notes_that_matter, open_source, suffix_of
 from xorcert.syntax.language import Language
+from xorcert.terms import atoms_in
 
 TPTP_SUFFIXES = (".p", ".ax", ".tptp")
 
@@ -30,7 +32,18 @@ def read_program(path: Path, goal: str | None, language: Language, budget: Budge
     with open_source(path, budget) as source:
         text = "".join(source.lines)
     program = program_from_text(text, Place(source.name), goal, language, budget)
-    return program._replace(notes=source.notes + program.notes)
+    return noting(program, source.notes)
+
+
+def noting(program: Program, notes: tuple[str, ...]) -> Program:
+    """Put the notes on a program's file first."""
+
+    def names() -> Iterator[str]:
+        literals = list(literals_of(program))
+        yield from (literal.predicate for literal in literals)
+        yield from (atom.name for atom in atoms_in(arguments_of(literals)))
+
+    return program._replace(notes=notes_that_matter(notes + program.notes, names()))
 
 
 def program_from_text(

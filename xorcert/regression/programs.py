@@ -20,12 +20,16 @@ class ProgramCase(NamedTuple):
 
 
 def read_case(path: str, language: Language, budget: Budget) -> ProgramCase:
-    from xorcert.loading.programs import expectation, program_from_text  # most runs have none
+    from xorcert.loading.programs import (
+        expectation,
+        noting,
+        program_from_text,
+    )  # most runs have none
 
     with open_source(path, budget) as source:
         text, place = "".join(source.lines), Place(source.name)
     program = program_from_text(text, place, None, language, budget)
-    program = program._replace(notes=source.notes + program.notes)
+    program = noting(program, source.notes)
     atoms = atoms_in(arguments_of(literals_of(program)))
     return ProgramCase(atoms, program, expectation(text, place))
 

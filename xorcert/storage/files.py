@@ -55,9 +55,8 @@ codecs.register_error(KEEP_STRAYS, _strays)
 
 def notes_that_matter(notes: tuple[str, ...], names: Iterable[str]) -> tuple[str, ...]:
     """Keep a source's note on its encoding only if that bears on one of the names that it holds."""
-    if GUESSED in notes and all(name.isascii() for name in names):
-        return tuple(note for note in notes if note != GUESSED)
-    return notes
+    others = tuple(note for note in notes if not note.endswith(GUESSED))
+    return notes if others == notes or not all(map(str.isascii, names)) else others
 
 
 class Source(NamedTuple):

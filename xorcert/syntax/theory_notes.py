@@ -57,7 +57,10 @@ def _doubts(rule: Rule, text: str, declared: Mapping[str, str]) -> Iterator[tupl
 
 
 def notes_on_symbols(scope: Scope) -> Iterator[str]:
-    """Note a symbol of the theory that is in no equation, if a name much like it is."""
+    """Note a symbol of the theory that is in no equation, if a name much like it is.
+
+    A homomorphism is declared for the sake of one problem, so it is noted in any case.
+    """
     theory = scope.theory
     roles = _roles(theory)
     unused = list(filterfalse(scope.known.__contains__, roles))
@@ -77,6 +80,11 @@ def notes_on_symbols(scope: Scope) -> Iterator[str]:
                     "taken as a free symbol; if they are one, write both alike"
                 )
                 return
+    if theory.homomorphism in unused:
+        yield (
+            f"the homomorphism {quoted(theory.homomorphism)} is in no equation, so no function "
+            "here distributes over XOR; check its spelling, or leave it out"
+        )
 
 
 @lru_cache(maxsize=16)

@@ -44,16 +44,23 @@ class Request(NamedTuple):
 
 def requests(text: str, source: str, budget: Budget | None = None) -> list[Request | InputError]:
     """List the commands that pose problems, and the faults that may have hidden one."""
+    return commands(text, source, budget)[0]
+
+
+def commands(
+    text: str, source: str, budget: Budget | None = None
+) -> tuple[list[Request | InputError], list[Unread]]:
+    """Return the `requests`, and the commands that were passed over."""
     session = _Session(File(source, text, budget))
-    if found := list(session.run()):
-        return found
+    return list(session.run()) or [_nothing_asked(session, source)], session.unread
+
+
+def _nothing_asked(session: "_Session", source: str) -> InputError:
     wanted = "'variant unify' or 'variant match' command"
-    if unread := session.unread:
+    if unread := next((each for each in session.unread if each.is_like_ours), None):
         cause = f"{quoted(unread.name)} is not read, and this source holds no {wanted}"
-        return [unread.token.error(cause)]
-    return [
-        Place(source).error("; ".join([f"this Maude source holds no {wanted}", *session.notes]))
-    ]
+        return unread.token.error(cause)
+    return Place(source).error("; ".join([f"this Maude source holds no {wanted}", *session.notes]))
 
 
 def last_module(
@@ -89,7 +96,7 @@ class _Session:
         self.may_know_more = False  # whether Maude has read files that we have not
         self.notes: list[str] = []
         self.staying: list[str] = []  # why the current module is not the last one named
-        self.unread: Unread | None = None
+        self.unread: list[Unread] = []
         self.open(file)
 
     def open(self, file: File) -> None:
@@ -122,7 +129,7 @@ class _Session:
                     others = {name: at for name, at in self.settings.items() if name != item.name}
                     self.settings = others | ({item.name: item.token.place} if item.is_on else {})
                 case Unread():
-                    self.unread = self.unread or item
+                    self.unread.append(item)
                 case Doubt():
                     self.notes = [*self.notes, item.note][-MAX_DOUBTS:]
 

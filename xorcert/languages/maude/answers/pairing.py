@@ -8,8 +8,9 @@ from xorcert.languages.entries import Entry
 from xorcert.languages.maude.answers.echoes import Echoes
 from xorcert.languages.maude.answers.output import Reply, printed, replies
 from xorcert.languages.maude.answers.warnings import Warned, about_modules, shown, warnings_in
+from xorcert.languages.maude.parsing.items import Unread
 from xorcert.languages.maude.queries import Query, queries
-from xorcert.languages.maude.session import Request, requests
+from xorcert.languages.maude.session import Request, commands
 from xorcert.languages.maude.signatures.signature import Variable
 from xorcert.languages.maude.signatures.trees import Tree, subtrees
 from xorcert.languages.maude.theories.flat import FlatModule
@@ -26,7 +27,7 @@ def maude_pairs(
     text: str, source: str, output_text: str, output_name: str, budget: Budget | None = None
 ) -> list[Pair | InputError]:
     """Return each command that poses a problem with Maude's answer, or the reason for refusing."""
-    asked = requests(text, source, budget)
+    asked, unread = commands(text, source, budget)
     both = list(zip(asked, queries(asked), strict=True))
     output = printed(output_text, output_name, budget)
     warnings = warnings_in(output)
@@ -36,12 +37,26 @@ def maude_pairs(
         _pair(request, query, echoes, warnings) if isinstance(request, Request) else request
         for request, query in both
     ]
-    answered = [pair for pair in pairs if not isinstance(pair, InputError)]
+    answered = [(n, pair) for n, pair in enumerate(pairs) if not isinstance(pair, InputError)]
+    notes = [_passed_over(unread)] if unread else []
     if len(answered) == len(pairs) and (left := echoes.unclaimed()):
-        entry, answer = answered[-1]
-        note = f"the output at {left} answers no command of the source, and was not judged"
-        pairs[-1] = entry, answer._replace(notes=(*answer.notes, note))
+        notes.append(f"the output at {left} answers no command of the source, and was not judged")
+    if answered and notes:
+        last, (entry, answer) = answered[-1]
+        pairs[last] = entry, answer._replace(notes=(*answer.notes, *notes))
     return pairs
+
+
+def _passed_over(unread: Sequence[Unread]) -> str:
+    """Name each kind of command once, with the place of the first."""
+    kinds: dict[str, list[Unread]] = {}
+    for command in unread:
+        kinds.setdefault(command.name, []).append(command)
+    parts = []
+    for name, (first, *others) in kinds.items():
+        more = f" and {len(others):,} more" if others else ""
+        parts.append(f"{quoted(name)} at {first.token.place}{more}")
+    return f"only 'variant unify' and 'variant match' are judged, and so not {', '.join(parts)}"
 
 
 def _pair(

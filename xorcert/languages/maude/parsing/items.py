@@ -86,10 +86,14 @@ class Setting(NamedTuple):
 
 
 class Unread(NamedTuple):
-    """A command that is like those we read, such as `get variants`."""
+    """A command that has Maude compute something other than we read."""
 
     token: Token
     name: str
+
+    @property
+    def is_like_ours(self) -> bool:
+        return bool(_PROBLEMS.fullmatch(self.name))
 
 
 class Doubt(NamedTuple):
@@ -195,8 +199,7 @@ def _with_terms(opening: re.Match[str], keywords: list[Token], cursor: Cursor) -
         module, _ = named_module(rest[bounds[0].count(" ") if bounds else 0 :])
         if module is not None:
             yield Selection(first, module)
-        if _PROBLEMS.fullmatch(opening[0]):
-            yield Unread(first, opening[0])
+        yield Unread(first, opening[0])
     if swallowed:
         raise swallowed.error("the command before this lacks a period at the end of a line")
     for before, token in pairwise(rest):

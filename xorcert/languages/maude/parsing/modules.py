@@ -38,6 +38,7 @@ class Statement(NamedTuple):
     body: Sequence[Token]
     is_variant: bool
     fault: str = ""
+    is_marked: bool = False  # as a variant equation, in a way that only Maude-NPA heeds
 
 
 class Origin(NamedTuple):
@@ -191,5 +192,8 @@ def _statement(keyword: Token, body: list[Token]) -> Statement:
             fault = fault or f"{quoted(word)} is no attribute of an equation, so Maude drops it"
         elif not (value := next(attributes, "")) or (word == "metadata" and value[0] != '"'):
             fault = fault or f"{quoted(word)} lacks its value, so Maude drops it"
+        elif word == "metadata" and value == '"variant"':
+            flags.add("marked")
     is_variant = "variant" in flags and flags.isdisjoint(["nonexec", "owise", "otherwise"])
-    return Statement(keyword, body[:start], is_variant, fault)
+    is_marked = not is_variant and "marked" in flags and flags.isdisjoint(["owise", "otherwise"])
+    return Statement(keyword, body[:start], is_variant or is_marked, fault, is_marked)

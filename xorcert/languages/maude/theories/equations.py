@@ -1,6 +1,6 @@
 """A module's equations and memberships, and the operators to whose terms each of them applies."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -62,6 +62,20 @@ def equations(module: Module, parser: Parser) -> list[Equation]:
     return [_equation(statement, parser, move) for statement in module.statements]
 
 
+def notes_on_marks(modules: Iterable[Module]) -> list[str]:
+    for module in modules:
+        while module.origin:
+            module = module.origin.module
+        for statement in module.statements:
+            if statement.is_marked:
+                return [
+                    f'[metadata "variant"], as at {statement.token.place}, is read as [variant], '
+                    "as in Maude-NPA 2; Maude's own commands do not use such an equation, so "
+                    "write [variant] for them"
+                ]
+    return []
+
+
 def is_numeral(head: Head) -> bool:
     return isinstance(head, Operator) and not head.token and bool(NUMERAL.fullmatch(head.name))
 
@@ -70,7 +84,7 @@ def _equation(statement: Statement, parser: Parser, move: Callable[[Head], Head]
     def moved(tree: Tree) -> Tree:
         return fold(tree, lambda old, args: Tree(move(old.head), tuple(args), old.token))
 
-    token, body, is_variant, fault = statement
+    token, body, is_variant, fault, _ = statement
     try:
         lhs, rest = _left_side(statement, parser)
     except InputError as error:

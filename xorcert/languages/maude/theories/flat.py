@@ -13,7 +13,13 @@ from xorcert.languages.maude.parsing.modules import Module
 from xorcert.languages.maude.signatures.mixfix import Parser
 from xorcert.languages.maude.signatures.signature import Operator, Signature, Variable, imported_by
 from xorcert.languages.maude.signatures.trees import Tree, subtrees
-from xorcert.languages.maude.theories.equations import NUMERALS, Equation, equations, is_numeral
+from xorcert.languages.maude.theories.equations import (
+    NUMERALS,
+    Equation,
+    equations,
+    is_numeral,
+    notes_on_marks,
+)
 from xorcert.languages.maude.theories.sorts import Sorting
 from xorcert.languages.maude.theories.xor_axioms import Xor, foreign, homomorphism, recognise
 from xorcert.messages import printable, quoted
@@ -49,7 +55,8 @@ class FlatModule:
         self.signature = Signature(self.modules)
         self.parser = Parser(self.signature)
         self.sorting = Sorting(self.signature)
-        self.notes = tuple(dict.fromkeys(note for each in self.modules for note in each.notes))
+        notes = dict.fromkeys(note for each in self.modules for note in each.notes)
+        self.notes = (*notes, *notes_on_marks(self.modules))
         self.memberships: dict[Operator | str, Equation] = {}
         self.follows: dict[Equation, bool] = {}  # for those that have been tried
         rewriting: dict[Operator | str, list[Equation]] = defaultdict(list)
