@@ -122,8 +122,8 @@ class Execution:
             self.spots.update(zip(self.world.moments[-1].started, group, strict=True))
 
     def _outcome(self, node: p.Match, values: Substitution) -> r.Outcome | None:
-        apply = self.world.values.layout.under(values)
-        pairs = [(apply(s), apply(t)) for s, t in zip(node.patterns, node.terms, strict=True)]
+        sides = [self.world.values.evaluate(values, side) for side in (node.patterns, node.terms)]
+        pairs = list(zip(*sides, strict=True))
         return self.scene.equations.outcome(pairs, [x.name for x in node.variables])
 
     def _channel(self, number: int) -> Term:

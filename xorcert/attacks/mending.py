@@ -52,7 +52,7 @@ def _partnered(
         start, spot = waiting.popleft()
         node, bound = spot.place.process, standstill.threads[start].values
         if isinstance(node, p.Input | p.Output) and isinstance(node, kind):
-            used = values.normal(values.layout.under(bound)(node.channel))
+            (used,) = values.evaluate(bound, [node.channel])
             if used == channel or not all(map(is_ground, used)):
                 yield from islice(_reaching(execution, start, bound, spot, channel), 1)
         if isinstance(node, p.Replicate):

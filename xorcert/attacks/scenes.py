@@ -7,7 +7,7 @@ from xorcert.attacks.blurring import find_blur
 from xorcert.attacks.equations import Equations
 from xorcert.attacks.operations import Operations
 from xorcert.attacks.places import Names, Place
-from xorcert.checker.ground import Values
+from xorcert.attacks.trusting import Trusting
 from xorcert.checker.runs import World
 from xorcert.limits import Budget
 
@@ -17,10 +17,10 @@ class Scene:
 
     def __init__(self, protocol: p.Protocol, query: p.Query, budget: Budget) -> None:
         self.protocol, self.query, self.budget = protocol, query, budget
-        values = Values(protocol, (), (), lambda _: None, budget)
+        values = Trusting(protocol, (), budget)
         self.blur = find_blur(protocol, values)
         if self.blur:
-            values = Values(protocol, self.blur, (), lambda _: None, budget)
+            values = Trusting(protocol, self.blur, budget)
         self.equations = Equations(values, budget)
         self.names = Names(self.equations)
         self.operations = Operations(protocol.operations, self.names)
@@ -29,5 +29,5 @@ class Scene:
     def world(self) -> World:
         """Return the state before any step. Terms that were laid out before stay so."""
         values = copy(self.equations.values)
-        values.names, values.made, values.layout.size = set(), set(), 0
+        values.names, values.layout.size = set(), 0
         return World(self.protocol, values)

@@ -20,6 +20,8 @@ from xorcert.translation.translator import Translation
 
 MAX_READINGS = 8  # ways to settle the inputs that are used twice
 MAX_PLANS = 80
+# If an input is used twice, clauses that forbid it will give a better plan than mending does.
+MAX_DOUBTFUL_PLANS = 16
 
 
 class NoRun(NamedTuple):
@@ -38,7 +40,7 @@ def find_run(
     twice: set[Place] = set()
     plan = plan_of(scene.root, scene.names, translation, attack)
     plans = list(islice(settled(plan, scene.equations, twice), MAX_READINGS))
-    execution = carried_out(scene, plans)
+    execution = carried_out(scene, plans, MAX_DOUBTFUL_PLANS if twice else MAX_PLANS)
     if not execution.breaches:
         paths = sorted(place.path for place in twice)
         return NoRun(_reason(execution, twice), tuple(paths))
@@ -47,13 +49,13 @@ def find_run(
     return sliced(scene, execution.world.moments, execution.breaches)
 
 
-def carried_out(scene: Scene, plans: list[Plan]) -> Execution:
+def carried_out(scene: Scene, plans: list[Plan], limit: int) -> Execution:
     """Return an execution with breaches, or else the first. Plans that got further go first."""
     order = count()
     waiting = [(0, next(order), iter(plans))]
     first: Execution | None = None
     tried: set[object] = set()
-    while waiting and len(tried) < MAX_PLANS:
+    while waiting and len(tried) < limit:
         left, _, alternatives = heappop(waiting)
         if (plan := next(alternatives, None)) is None:
             continue

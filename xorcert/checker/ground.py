@@ -84,7 +84,7 @@ class Values:
         self.signature, self.demand = self.layout.signature, demand
         self.label = "the run"
         self.names: set[Atom] = set()
-        self.made: set[Atom] = set()  # atoms that hold no other names
+        self._made: set[Atom] = set()  # atoms that hold no other names
         self.is_exact = not protocol.omitted
         for rule in blur:
             self._require_meaning(rule)
@@ -138,10 +138,10 @@ class Values:
         """Return the values in normal form. They must be ground, sorted, and made of old names."""
         if values.keys() != set(variables):
             raise Rejected("each of the variables needs a value, and no other")
-        for atom in atoms_in(values.values(), self.made):
+        for atom in atoms_in(values.values(), self._made):
             if atom.is_variable or (is_name(atom) and atom not in self.names):
                 raise Rejected(f"a value holds {atom}, which is a variable, or is not made yet")
-            self.made.add(atom)
+            self._made.add(atom)
         self.layout.under(values).require_sorts("a value")
         return {name: self.normal(term) for name, term in values.items()}
 
