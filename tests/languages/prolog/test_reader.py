@@ -44,6 +44,7 @@ from xorcert.programs import DIF
         ("p :- a, (b ; c | d, e).", "p :- a, b. p :- a, c. p :- a, d, e."),
         ("p :- call(q, a), call((r, s)).", "p :- q(a), r, s."),
         ("p :- unify_with_occurs_check(a, b).", "p :- a = b. X = X."),
+        ("p(a - b, -(c), '-/0', -).", "p(`'-'`(a, b), `'-/1'`(c), '-/0', symbol1)."),
         ("end_of_file(log). p.", "end_of_file(log). p."),
     ],
 )
@@ -81,6 +82,8 @@ def test_prolog(text, reading):
         ("p :- m:q(a).", 7, "modules"),
         ("p :- [q].", 6, "found a list"),
         (":- op(200, yfx, on). p(- a on b).", 28, "Prologs disagree"),
+        ("p(X) :- X=<a, b>.", 16, "'= <s, t>'"),
+        ("?- .", 1, "needs a goal"),
         ("p => q.", 3, "commits"),
         (":- op(1201, xfx, a).", 7, "priority"),
         (":- op(200, yfy, a).", 12, "type"),
@@ -152,6 +155,20 @@ def test_dif(goal):
     assert program.clauses[1].body[1] == program.query[1]
     assert (program.query[1].predicate, str(program.query[1].args)) == (DIF, "(X, a)")
     assert not program.notes
+
+
+@pytest.mark.parametrize(("known", "verdict"), [("eve", "derivable"), ("admin", "not-derivable")])
+def test_a_guard(known, verdict):
+    text = f"""k({known}). k(secret + pad({known})). k(X + Y) :- k(X), k(Y).
+    k(pad(U)) :- k(U), U \\= admin. ?- k(secret)."""
+    assert status(text) == verdict
+
+
+def test_a_sort_narrows_a_variable():
+    theory = {"sorts": {"Name": []}, "symbols": {"b": "Name"}}
+    assert status("p(X:Name).", "p(a)", theory) == "not-derivable"
+    program = parse_program("p(a, b). p(b, b).", query="p(X:Name, _:Name)", theory=theory)
+    assert str(query(program, certify=True).answer) == "{'X': b}"
 
 
 def test_a_sort_is_written_once_in_a_clause():

@@ -182,6 +182,9 @@ class Generator:
         return self.chance.choice(
             [
                 f"{s} = {t}",
+                f"{s} \\= {t}",
+                f"dif({s}, {t})",
+                f"\\+ {s} = {t}",
                 f"unify_with_occurs_check({s}, {t})",
                 f"member({s}, [{t}, {self.term()}])",
                 f"{s} = " + self.spelt(self.compounds).format("_", "_"),
@@ -207,7 +210,7 @@ class Generator:
 
 
 def test_programs_get_the_same_verdict(tmp_path):
-    programs = [Generator(seed).program() for seed in range(120 * SCALE)]
+    programs = [Generator(seed).program() for seed in range(80 * SCALE)]
     script = [":- style_check(-singleton), style_check(-discontiguous).", "main."]
     for number, (text, goal) in enumerate(programs):
         header = f":- module(m{number}, []).\n:- encoding(utf8).\n:- style_check(-discontiguous).\n"

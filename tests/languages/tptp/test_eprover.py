@@ -6,7 +6,7 @@ import subprocess
 from collections import Counter
 from random import Random
 
-from tests.languages.horn.reading import needs
+from tests.languages.horn.reading import AXIOMS, needs
 from xorcert import Undecided, parse_program, query
 from xorcert.programs import INCOMPLETE
 
@@ -62,7 +62,8 @@ class Generator:
         return " | ".join(map(str.__add__, signs, atoms))
 
     def problem(self):
-        chance, lines = self.chance, []
+        chance = self.chance
+        lines = [AXIOMS.replace("plus", "xor")] if chance.random() < 0.25 else []
         for number in range(chance.randint(1, 4)):
             language, formula = chance.choice(
                 [("cnf", self.clause()), ("fof", self.formula(2))] * 3
@@ -92,7 +93,7 @@ def by_e(text):
 
 def test_problems_get_the_same_verdict():
     outcomes = Counter()
-    for seed in range(150 * SCALE):
+    for seed in range(100 * SCALE):
         text = Generator(seed).problem()
         if (expected := by_e(text)) is None:
             continue

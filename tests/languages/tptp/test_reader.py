@@ -183,8 +183,17 @@ def test_an_unrelated_axiom_does_not_cost_the_answer(denial, goal):
     ("text", "note"),
     [
         ("fof(a, axiom, p(X)).", "'X' is bound by no quantifier, and was read as 'for all'"),
+        ("fof(g, conjecture, p). fof(h, conjecture, q).", "all of them must follow"),
         ("cnf(a, axiom, p(a), q(a)).", "'q' was passed over as the formula's source"),
     ],
 )
 def test_notes(text, note):
-    assert note in parse_program(text, query="p(a)").notes[0]
+    assert note in parse_program(text).notes[0]
+
+
+def test_projections_need_no_finite_model():
+    text = """cnf(l, axiom, left(both(X, Y)) = X). cnf(r, axiom, right(both(X, Y)) = Y).
+    fof(add, axiom, ! [X, Y] : ((k(X) & k(Y)) => (k(plus(X, Y)) & k(both(X, Y))))).
+    fof(split, axiom, ! [X] : (k(X) => (k(left(X)) & k(right(X))))).
+    cnf(sent, axiom, k(both(ann, plus(secret, pad)))). fof(g, conjecture, k(secret))."""
+    assert status(AXIOMS + text) == "not-derivable"

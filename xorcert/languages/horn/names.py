@@ -113,9 +113,9 @@ class Names:
         named = self._symbols.setdefault(key, {})
         if arity not in named and named:
             other, name = next(iter(named.items()))
-            stem = re.sub(r"[\s(),+=⊕']", lambda found: f"\\x{ord(found[0]):x}\\", name)
-            name = f"{stem}/{arity}"
-            named[arity] = next(self.fresh(f"{name}_")) if own_key(name) in self._taken else name
+            name = f"{name[:-1]}/{arity}'" if QUOTED.fullmatch(name) else f"{name}/{arity}"
+            is_taken = own_key(name) in self._taken
+            named[arity] = next(self.fresh("symbol")) if is_taken else name
             if key[0] != "'":  # an operator such as `-` has two arities as a matter of course
                 self.note(
                     ("arity", key),

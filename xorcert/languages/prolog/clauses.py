@@ -36,7 +36,7 @@ _REFUSED = {
     },
     **{(name, 2): "dicts are not supported; write a term" for name in (":<", ">:<")},
     **{(name, 2): "a sum is no predicate; write one, as in att(s + t)" for name in "+⊕^"},
-    **{(name, 1): f"'{name}' can only begin a sentence" for name in (":-", "?-")},
+    **{(x, n): f"'{x}' begins a sentence, and needs a goal" for x in (":-", "?-") for n in (0, 1)},
     (":-", 2): "a clause has one ':-', and no brackets around a part of it",
     ("-->", 2): "grammar rules are not supported; write the clause with ':-'",
     ("=>", 2): "'=>' commits to one clause, as a cut does; write head :- body",

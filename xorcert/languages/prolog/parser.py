@@ -84,10 +84,11 @@ class Parser:
     def __init__(self, source: Listing, operators: Operators, budget: Budget) -> None:
         self.source, self.operators, self.budget = source, operators, budget
         self.next = Token("stop", "", 0)
+        self.start = 0  # of the sentence
         self.depth = 0
 
     def sentence(self, needs_period: bool = True) -> Node | None:
-        self.take()
+        self.start = self.take().end
         if self.next.kind == "end":
             return None
         node = unwound(self.term(MAX_PRIORITY, ""))
@@ -121,6 +122,9 @@ class Parser:
         token = self.next
         if token.kind != "stop" and (hint := _HINTS.get(token.text)):
             return self.source.error(token.at, f"unexpected {quoted(token.text)}; {hint}")
+        if token.text.startswith(">") and self.source.text.rfind("=<", self.start, token.at) >= 0:
+            cause = "this closes no tuple, since '=<' is one operator; write '= <s, t>'"
+            return self.source.error(token.at, cause)
         if token.kind in _NAMES and token.text in self.operators.infix:
             cause = f"the operator {quoted(token.text)} cannot stand here; add brackets"
             return self.source.error(token.at, cause)

@@ -62,6 +62,11 @@ def read_tptp(source: Listing, goal: str | None, language: Language, budget: Bud
 def _doubts(formulas: Sequence[Annotated], literals: Sequence[Literal]) -> Iterator[str]:
     predicates = {literal.signature for literal in literals}
     labels = {(atom_key(each.name), 0) for each in formulas}
+    for second in [each for each in formulas if each.role in CONJECTURES][1:2]:
+        yield (
+            f"{second.place}: this is a second conjecture, and all of them must follow, though E "
+            "proves any one; join them with '&' or with '|'"
+        )
     for each in formulas:
         if each.free:
             yield (
