@@ -9,15 +9,13 @@ from typing import Any
 from xorcert import invariants as i
 from xorcert.errors import Undecided
 from xorcert.literals import Clause, variables_of
-from xorcert.logic.saturation.clauses import Derived, Finish, Inversion, Uses
+from xorcert.logic.saturation.clauses import Derived, Finish, Inversion
+from xorcert.logic.saturation.endings import Added, Differs, Used, ending
 from xorcert.logic.saturation.engine import Saturation
 from xorcert.logic.saturation.order import ranked
-from xorcert.logic.span import Span
-from xorcert.logic.store import VARIABLE, Bindings, Replacer, Sum, Translation
+from xorcert.logic.store import VARIABLE, Sum, Translation
 from xorcert.logic.unifier import Log, clash, may_equal
-from xorcert.logic.variants import EQUALITY
-from xorcert.terms import Atom, Term
-from xorcert.unify.bits import positions
+from xorcert.terms import Atom
 
 
 class Writer:
@@ -45,10 +43,7 @@ class Writer:
 
     def closure(self, own: Sequence[Derived], logs: Sequence[Log]) -> i.Closure:
         """Write the generators `own`, and the proofs in `logs` with their lemmas."""
-        knowledge = self.search.knowledge
-        inclusions = [each for found in knowledge.inclusions.values() for each in found]
-        # Any lemma may cite an inclusion, so those rank lowest, and the smaller spaces first.
-        inclusions.sort(key=lambda each: -len(knowledge.above[self.store.symbol[each.head]]))
+        inclusions = self.search.knowledge.inclusions  # any lemma may cite them
         order = ranked([each for each in self._cited(logs) if each not in inclusions])
         self.lemmas = {lemma: number for number, lemma in enumerate(order, 1)}
         ranks = {lemma: rank + len(inclusions) for lemma, rank in order.items()}
@@ -107,7 +102,7 @@ class Writer:
         found: list[i.Step] = []
         for entry in log:
             if isinstance(entry, Finish):
-                found += _Ending(self, entry).steps
+                found += map(self._use, ending(self.search, self.generators, entry))
             elif not isinstance(entry, Inversion):
                 found.append(self._step(*entry))
             elif entry.shortcut is not None:
@@ -115,6 +110,23 @@ class Writer:
             else:
                 found.append(self._inversion(entry))
         return tuple(found)
+
+    def _use(self, move: Used | Added | Differs) -> i.Step:
+        store, plain = self.store, self.plain
+        if isinstance(move, Added):
+            return i.Add(store.symbols[move.space].name, tuple(map(plain, move.terms)))
+        if isinstance(move, Differs):
+            left, right = move
+            return i.Differ(plain(left), plain(right), self.steps(self.refutation(left ^ right)))
+        clause, values = move
+        if clause.inversion:
+            number = self.lemmas.setdefault(clause, len(self.lemmas) + 1)
+            return i.Cite(number, {self.atom(x).name: plain(term) for x, term in values.items()})
+        names, sigma = self.names.get(clause), {}
+        for x in store.variables(clause.mask):
+            name = self.atom(min(store.twin[x])).name if names is None else names[x]
+            sigma[name] = plain(values.get(x, store.alone[x]))
+        return i.Generate(self.generators[clause], sigma)
 
     def _step(self, kind: Any, *fields: Any) -> i.Step:
         atom, steps = self.atom, self.steps
@@ -183,162 +195,3 @@ class Writer:
         if self.search.unify.logged([equation], self.store.mask_of(equation), log):
             raise Undecided("a case of the invariant was passed over")
         return log
-
-
-class _Ending:
-    """The steps that lead from the goals of a case to its head."""
-
-    def __init__(self, writer: Writer, finish: Finish) -> None:
-        self.writer, self.store = writer, writer.store
-        self.knowledge, self.plain = writer.search.knowledge, writer.plain
-        self.known = dict.fromkeys(finish.goals)
-        self.steps: list[i.Step] = []
-        self._trying: set[int] = set()
-        self._use(finish.uses, {})
-        self._require(finish.head)
-
-    def _use(self, uses: Uses, outer: Bindings) -> None:
-        store = self.store
-        replace = Replacer(store, outer)
-        for clause, inner in uses:
-            values = {
-                x: replace.sum(inner.get(x, store.alone[x])) for x in store.variables(clause.mask)
-            }
-            self._apply(clause, {x: term for x, term in values.items() if term != store.alone[x]})
-
-    def _apply(self, clause: Derived, values: Bindings) -> None:
-        store, writer = self.store, self.writer
-        replace = Replacer(store, values)
-        head = replace.literal(clause.head)
-        if head in self.known:
-            return
-        if clause not in writer.generators and clause.inversion is None:
-            if clause.uses is None:
-                raise Undecided("a case of the invariant was left open")
-            self._use(clause.uses, values)
-            self._require(head)
-            return
-        for goal in clause.goals:
-            self._require(replace.literal(goal))
-        self.known[head] = None
-        if clause.inversion:
-            number = writer.lemmas.setdefault(clause, len(writer.lemmas) + 1)
-            sigma = {writer.atom(x).name: self.plain(term) for x, term in values.items()}
-            self.steps.append(i.Cite(number, sigma))
-            return
-        names, sigma = writer.names.get(clause), {}
-        for x in store.variables(clause.mask):
-            name = writer.atom(min(store.twin[x])).name if names is None else names[x]
-            sigma[name] = self.plain(replace[x])
-        self.steps.append(i.Generate(writer.generators[clause], sigma))
-
-    def _require(self, literal: int) -> None:
-        store, args = self.store, self.store.args[literal]
-        symbol = store.symbol[literal]
-        if literal in self.known:
-            return
-        if symbol == self.writer.search.assumptions.dif:
-            if store.atom(symbol, args[::-1]) not in self.known:
-                log = self.writer.refutation(args[0] ^ args[1])
-                sides = self.plain(args[0]), self.plain(args[1])
-                self.steps.append(i.Differ(*sides, self.writer.steps(log)))
-                self.known[literal] = None
-        elif store.symbols[symbol] == EQUALITY and args[0] == args[1]:
-            return
-        elif symbol not in self.knowledge.spans or not self._show(symbol, args[0]):
-            raise Undecided(f"{self.writer.translation.plain_literal(literal)} was not shown")
-
-    def _show(self, space: int, term: Sum) -> bool:
-        """Make a term known in a space, by building and adding."""
-        literal = self.store.atom(space, (term,))
-        if literal in self.known:
-            return True
-        if literal in self._trying:
-            return False
-        self._trying.add(literal)
-        is_shown = (
-            (len(term) == 1 and self._build(space, min(term)))
-            or self._include(space, term)
-            or self._add(space, term)
-        )
-        self._trying.remove(literal)
-        return is_shown
-
-    def _build(self, space: int, atom: int) -> bool:
-        store, knowledge = self.store, self.knowledge
-        if atom in knowledge.spans[space].atoms:
-            self._apply(knowledge.rows[space, atom], {})
-            return True
-        if not knowledge.builds(space, atom):
-            return False
-        if not all(self._show(space, term) for term in store.args[atom]):
-            return False
-        constructor = knowledge.constructors[space, store.symbol[atom]]
-        patterns = store.args[min(store.args[constructor.head][0])]
-        self._apply(constructor, dict(zip(map(min, patterns), store.args[atom], strict=True)))
-        return True
-
-    def _include(self, space: int, term: Sum) -> bool:
-        """Carry a known term over from a space that this one includes."""
-        store = self.store
-        for inclusion in self.knowledge.inclusions.get(space, ()):
-            lower, literal = store.symbol[inclusion.known[0]], store.atom(space, (term,))
-            below = store.atom(lower, (term,))
-            if below not in self._trying and literal not in self.known:
-                self._trying.add(below)
-                is_below = below in self.known or self._include(lower, term)
-                self._trying.remove(below)
-                if is_below:
-                    self._apply(inclusion, {min(store.args[inclusion.head][0]): term})
-                    return True
-        return False
-
-    def _add(self, space: int, term: Sum) -> bool:
-        store, span = self.store, self.knowledge.spans[space]
-        atoms = [store.alone[atom] for atom in term] if len(term) != 1 else []
-        shown = [each for each in atoms if self._show(space, each)]
-        if len(shown) == len(term):
-            return self._added(space, term, shown)
-        if self._eliminated(space, term):
-            return True
-        known = [store.args[each][0] for each in self.known if store.symbol[each] == space]
-        sums = [row for row in known if len(row) > 1]
-        reduced = [span.reduce(row) for row in (term, *known)]
-        for atom in sorted(set[int]().union(*sums, *reduced)):
-            if store.atom(space, (store.alone[atom],)) not in self.known:
-                self._try(space, atom)
-        return self._eliminated(space, term)
-
-    def _try(self, space: int, atom: int) -> None:
-        literal = self.store.atom(space, (self.store.alone[atom],))
-        if literal not in self._trying:
-            self._trying.add(literal)
-            if not self._build(space, atom):
-                self._include(space, self.store.alone[atom])
-            self._trying.remove(literal)
-
-    def _eliminated(self, space: int, term: Sum) -> bool:
-        """Write a term as a sum of known terms and of the ground facts, if it is one."""
-        store, ground = self.store, self.knowledge.spans[space]
-        known = [store.args[each][0] for each in self.known if store.symbol[each] == space]
-        span = Span(store)
-        for number, row in enumerate(known):
-            span.add(ground.reduce(row), 1 << number)
-        if span.reduce(rest := ground.reduce(term)):
-            return False
-        terms, left = [known[number] for number in positions(span.label(rest))], term
-        for row in terms:
-            left ^= row
-        for pivot in sorted(atom for atom in left if atom in ground.labels):
-            fact = self.knowledge.rows[space, pivot]
-            self._apply(fact, {})
-            terms.append(store.args[fact.head][0])
-        return self._added(space, term, terms)
-
-    def _added(self, space: int, term: Sum, terms: Sequence[Sum]) -> bool:
-        literal = self.store.atom(space, (term,))
-        if literal not in self.known:
-            plain: list[Term] = list(map(self.plain, terms))
-            self.steps.append(i.Add(self.store.symbols[space].name, tuple(plain)))
-            self.known[literal] = None
-        return True

@@ -24,6 +24,7 @@ SIGNS = 509
 # A limit on memory. A long sum counts as one term for each `SUMMANDS_PER_TERM` summands.
 MAX_ATOMS = 1_000_000
 SUMMANDS_PER_TERM = 8
+SHORT_SUM = 16
 
 
 class Symbol(NamedTuple):
@@ -84,6 +85,7 @@ class Store:
             else:
                 self._summands += len(argument)
                 self.work += len(argument) // 4
+                lasting |= self._lasting_in(argument)
         self.work += len(args)
         self.symbol.append(symbol)
         self.args.append(args)
@@ -93,6 +95,16 @@ class Store:
         self.lasting.append(lasting)
         self.alone.append(frozenset((atom,)))
         return atom
+
+    def _lasting_in(self, term: Sum) -> int:
+        """A summand lasts if no other has its symbol, or could be given it."""
+        symbols = [self.symbol[atom] for atom in term]
+        lasting = 0
+        if len(term) <= SHORT_SUM and VARIABLE not in symbols and self.linear not in symbols:
+            for atom, symbol in zip(term, symbols, strict=True):
+                if symbols.count(symbol) == 1:
+                    lasting |= self.lasting[atom]
+        return lasting
 
     def fresh(self, taken: int, sort: str = TOP) -> int:
         """Return the first variable of this sort that is outside the mask `taken`."""

@@ -95,7 +95,7 @@ class Saturation:
         store, prepared = self.store, self.prepared
         self.is_started = False
         special = {variant: place for place, (variant, _) in prepared.constructors.items()}
-        states = []
+        states, inclusions = [], []
         for variant, log, taken in cases:
             goals = dict.fromkeys(variant.body, UNRELATED)
             origin = Origin(variant.mask(store), variant)
@@ -106,16 +106,13 @@ class Saturation:
                 self.knowledge.constructors[special[variant]] = clause = self._as_it_is(state)
                 self.add_generator(clause)
             elif variant in prepared.inclusions:
-                clause = self._as_it_is(state)
-                self.knowledge.inclusions[store.symbol[clause.head]].append(clause)
+                inclusions.append(self._as_it_is(state))
             elif self._is_for_later(variant):
                 self.unused.add(variant.head, variant)
             else:
                 states.append(state)
-        for clauses in self.knowledge.inclusions.values():
-            for clause in clauses:
-                if clause.inversion is None:
-                    self._add_lemma(clause, Selected(clause.known[0], None))
+        for clause in self.knowledge.include(inclusions):
+            self._add_lemma(clause, Selected(clause.known[0], None))
         for state in states:
             self._advance(state)
         self.is_started = True

@@ -29,7 +29,7 @@ class Knowledge:
         self.constructors: dict[Place, Derived] = {}
         self._fitting: dict[tuple[int, int], bool] = {}
         self.givers: dict[Place, list[Derived]] = defaultdict(list)
-        self.inclusions: dict[int, list[Derived]] = defaultdict(list)  # by the larger space
+        self.inclusions: list[Derived] = []  # lemmas, each of which may cite those before it
         self.above: dict[int, list[int]] = {space: [space] for space in self.spans}
         for space, found in self.above.items():
             for lower in found:  # grows as it goes
@@ -44,6 +44,20 @@ class Knowledge:
             if len(store.args[each.head][0]) == 1
         }
         self.inhabited |= {(up, sort) for space, sort in self.inhabited for up in self.above[space]}
+
+    def include(self, stated: Sequence[Derived]) -> list[Derived]:
+        """Take in inclusions of spaces, and return them with those that follow, smallest first."""
+        store, above = self.store, self.above
+        found = {(store.symbol[each.known[0]], store.symbol[each.head]): each for each in stated}
+        for (lower, upper), first in list(found.items()):
+            for space in above[upper]:
+                if space != lower and (lower, space) not in found:
+                    head = store.atom(space, store.args[first.head])
+                    found[lower, space] = clause = Derived(store, head, known=first.known)
+                    clause.origin, clause.scope = first.origin, first.scope
+        order = sorted(found, key=lambda pair: [-len(above[space]) for space in pair])
+        self.inclusions += [found[pair] for pair in order]
+        return [found[pair] for pair in order]
 
     def given(self, literals: Iterable[int]) -> Given:
         """Return the atoms that these literals, each of one atom, put in each space."""

@@ -22,8 +22,7 @@ def prepare(clause: Derived, knowledge: Knowledge, assumptions: Assumptions) -> 
     goals = [*clause.body, *(a for a in clause.assumed if store.symbol[a] != assumptions.dif)]
     clause.lasting = store.lasting[clause.head]
     for literal in goals:
-        if store.symbol[literal] not in knowledge.spans:  # a space's goal may be built instead
-            clause.lasting |= store.lasting[literal]
+        clause.lasting |= store.lasting[literal]
     goals.sort(key=lambda each: (store.symbol[each] in knowledge.spans, -store.size[each]))
     clause.patterns = list(map(apart.literal, goals))
 
