@@ -175,18 +175,16 @@ class Simplifier:
         return Derived(store, head, tuple(body), tuple(known), tuple(assumed))
 
     def _linked(self, assumed: Sequence[int], used: int) -> Sequence[int]:
-        """Drop a functional literal whose key no other literal can ever share."""
-        store, assumptions = self.store, self.assumptions
-        if not assumptions.functional:
+        """Drop a functional literal whose key only such literals speak of. Chains would not end."""
+        store, functional = self.store, self.assumptions.functional
+        if not functional:
             return assumed
-        once, twice = used, used
-        for literal in assumed:
-            once, twice = once | store.mask[literal], twice | once & store.mask[literal]
+        used |= store.mask_of(each for each in assumed if store.symbol[each] not in functional)
         return [
             each
             for each in assumed
-            if store.symbol[each] not in assumptions.functional
-            or not store.mask_of(store.args[each][0]) & ~twice
+            if store.symbol[each] not in functional
+            or not store.mask_of(store.args[each][0]) & ~used
         ]
 
     def _is_inhabited(self, literal: int) -> bool:
