@@ -102,6 +102,7 @@ class _Generator:
         ]
         self.macros: list[Function] = []
         self.probes: list[str] = []
+        self.events: list[str] = []
         self.binders: list[str] = []
         self.names: list[str] = []
         # Without inputs ProVerif is nearly exact, which tests the evaluation of terms hardest.
@@ -257,7 +258,7 @@ class _Generator:
             if in_process:
                 self.binders += [name for name in bound if name not in scope]
             first = f"({rest(scope | bound)})"
-            return f"{first} else ({rest(scope)})" if self.chance(0.5) else first
+            return f"{first} else ({rest(scope)})" if self.chance(0.7) else first
 
         def let() -> str:
             wanted = self.type()
@@ -274,6 +275,7 @@ class _Generator:
 
         def event() -> str:
             name = self.random.choice(["e1", "e1", "e2", "e2", "e3"])
+            self.events.append(name)
             return (
                 f"event {name}({self.terms([B] * (1 + (name == 'e3')), scope, 1)}); {rest(scope)}"
             )
@@ -287,6 +289,27 @@ class _Generator:
             (3, event),
             (1, lambda: f"{self.probe()}; {rest(scope)}"),
         )
+
+    def handshake(self, scope: Scope, rest: Callable[[Scope], str]) -> str:
+        """Two sides that authenticate a value, more or less, so that correspondences can hold."""
+        value, got, nonce = self.variable(), self.variable(), self.variable("n")
+        key = self.random.choice(["k1", "k2", "k2", "kc"])
+        source = self.random.choice([f"new {value}: {B}", f"in(c, {value}: {B})"])
+        steps = [f"event e1({value})", f"out(c, senc({value}, {key}))"]
+        if self.chance(0.4):
+            steps.insert(self.random.randrange(2), f"event e3({value}, {self.term(B, scope, 0)})")
+        if self.chance(0.2):
+            steps.reverse()
+        sender = f"{self.random.choice(['', '! '])}{source}; {'; '.join(steps)}"
+        receiver = self.random.choice(
+            [
+                f"in(c, {nonce}: {B}); let {got} = sdec({nonce}, {key}) in",
+                f"new {got}: {B}; out(c, {got}); in(c, =senc({got}, {key}));",
+            ]
+        )
+        self.events += ["e2", "e2"]
+        then = f"event e2({got}); {rest(scope | {got: B})}"
+        return f"({sender}) | ({self.random.choice(['', '! '])}{receiver} {then})"
 
     def probe(self) -> str:
         self.probes.append(self.variable("at"))
@@ -311,6 +334,7 @@ class _Generator:
             return self.pick((3, self.probe), (2 if self.macros else 0, call))
         return self.pick(
             (8, lambda: self.statement(scope, rest, True)),
+            (1.5, lambda: self.handshake(scope, rest)),
             (self.inputs, receive),
             (3, lambda: f"out({self.terms([C, self.type()], scope, 2)}); {rest(scope)}"),
             (0.7, lambda: f"({rest(scope)}) | {rest(scope)}"),
@@ -326,7 +350,7 @@ class _Generator:
             found.append(f"secret {self.random.choice(self.binders)}")
         if self.names and self.chance(0.4):
             found.append(f"attacker(new {self.random.choice(self.names)})")
-        found += [self.correspondence() for _ in range(3)]
+        found += [self.correspondence() for _ in range(min(4, 1 + len(self.events)))]
         return [f"query x: bitstring, y: bitstring, z: bitstring; {each}." for each in found]
 
     def phase(self) -> str:
@@ -340,7 +364,7 @@ class _Generator:
             return choose(["x", "x", "x", "x", "y", "z", "a", "h(x)"])
 
         def event(kind: str = "event") -> str:
-            probes = self.probes[:2]
+            probes = [*self.probes[:1], "e1(x)"]
             name = choose(
                 [f"e1({value()})", f"e2({value()})", f"e3({value()}, {value()})", *probes]
             )
@@ -360,7 +384,8 @@ class _Generator:
             )
 
         kind = "inj-event" if is_injective else "event"
-        premise = f"{kind}({choose(['e1(x)', 'e2(x)', 'e3(x, y)'])})"
+        name = choose(self.events or ["e1"])
+        premise = f"{kind}({name}({'x, y' if name == 'e3' else 'x'}))"
         others = [f"attacker(x){self.phase()}", event(), "x <> a", "table(t(x, y))", "mess(d, x)"]
         if self.chance(0.3):
             premise += f" && {choose(others)}"
