@@ -80,7 +80,12 @@ def compare_verdicts(case: Case, arguments: argparse.Namespace) -> Iterator[str]
         return
     yield "models compared"
     numbers = range(1, min(len(peer.results), len(read.queries)) + 1)
-    ours = verify(read, queries=numbers, timeout=arguments.timeout) if numbers else []
+    try:
+        ours = verify(read, queries=numbers, timeout=arguments.timeout) if numbers else []
+    except Exception as error:  # a crash on one model must not lose the others
+        print(f"{case.name}: xorcert crashes: {error!r}", flush=True)
+        yield "DISAGREEMENTS: xorcert crashes"
+        return
     for number, theirs, result in zip(numbers, peer.results, ours, strict=False):
         outcome = f"ProVerif {theirs}, xorcert {result.result}"
         disagrees = {theirs, result.result} == {"true", "false"}

@@ -69,7 +69,7 @@ def _read(sources: Sources, wanted: str | None, as_written: bool) -> Model:
         require_one_result(words, equations.theory, destructor, reductions)
     compiler = Compiler(words, destructors, queries.marks, settings.precise)
     process = compiler.main(model.process)
-    operations = operations_of(words, destructors, equations.idle)
+    operations = operations_of(words, destructors, equations)
     protocol = Protocol(equations.theory, equations.omitted, operations, settings.passive, process)
     found = queries.found
     if obstacles := [*settings.obstacles, *queries.obstacles, *compiler.obstacles]:

@@ -7,7 +7,7 @@ from xorcert.languages.proverif.checking.symbols import Expression, Symbol, Symb
 from xorcert.languages.proverif.limits import MAX_TERM_DEPTH
 from xorcert.processes import TEMPORARY, source_name
 from xorcert.spelling import RESERVED
-from xorcert.terms import ZERO, Atom, Term, atoms_in, cancel, depth_of
+from xorcert.terms import ZERO, Atom, Term, atoms_in, cancel, depth_of, ordered
 from xorcert.theories import TOP, sorted_variable
 
 
@@ -20,7 +20,7 @@ def lone_variable(term: Term) -> Atom | None:
 
 
 def variables_of(terms: Iterable[Term]) -> list[Atom]:
-    return [atom for atom in atoms_in(terms) if atom.is_variable]
+    return ordered(atom for atom in atoms_in(terms) if atom.is_variable)
 
 
 def name_of(symbol: Symbol) -> str:

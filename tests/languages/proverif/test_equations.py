@@ -1,0 +1,156 @@
+"""Which function is XOR, and what becomes of the other equations."""
+
+import pytest
+
+from tests.languages.proverif.reading import XOR, XY, XYZ, plain, read, refusal, results, shown
+from xorcert.theories import FREE
+
+PLUS = "fun plus(bitstring, bitstring): bitstring. "
+CANCELS = f"equation {XY} plus(plus(x, y), y) = x. "
+ASSOCIATES = f"equation {XYZ} plus(x, plus(y, z)) = plus(plus(x, y), z). "
+COMMUTES = f"equation {XY} plus(x, y) = plus(y, x). "
+LAWS = (
+    f"const o: bitstring. {ASSOCIATES}{COMMUTES} equation {XY} plus(x, o) = x; {XY} o = plus(x, x)."
+)
+HOMOMORPHISM = f"{XOR} equation {XY} xor(h(x), h(y)) = h(xor(x, y)). "
+DECRYPTS = "fun dec(bitstring, key): bitstring. equation forall x: bitstring, y: key; "
+
+
+@pytest.mark.parametrize(
+    ("declarations", "options", "name", "why"),
+    [
+        (PLUS + CANCELS, {}, "plus", "the equation plus(plus(x, y), y) = x"),
+        (PLUS + f"equation {XY} y = plus(plus(y, x), x).", {}, "plus", "the equation"),
+        (PLUS + LAWS, {}, "plus", "XOR's laws; its 0 is 'o'"),
+        ("fun bitXOr(key, key): key.", {}, "bitXOr", "its name"),
+        ("query attacker(xor(s, zero)).", {}, "xor", "not declared; its 0 is 'zero'"),
+        (XOR + PLUS + CANCELS, {"xor": "plus"}, "plus", "--xor"),
+        (f"const o: bitstring. reduc {XY} xor(x, x) = o; {XY} xor(x, o) = x.", {}, "xor", "rules"),
+        (XOR + f"reduc {XY} unxor(xor(x, y), y) = x.", {}, "xor", "its name"),
+        (XOR, {"as_written": True}, None, "--as-written"),
+        (PLUS + ASSOCIATES + COMMUTES, {}, None, "--xor NAME"),
+        (PLUS + f"equation {XY} plus(plus(x, x), x) = x.", {}, None, "--xor NAME"),
+    ],
+)
+def test_recognition(declarations, options, name, why):
+    model = read(declarations, **options)
+    assert model.xor == ((name,) if name else ())
+    assert why in model.why_xor
+
+
+@pytest.mark.parametrize(
+    ("declarations", "words"),
+    [
+        ("fun xor3(key, key, key): key.", "'xor3' is not taken for XOR"),
+        (PLUS + f"reduc {XY} unxor(plus(x, y), y) = x.", "'unxor' is not taken for XOR"),
+        (XOR + "const zero: bitstring.", "'zero' is not XOR's 0"),
+    ],
+)
+def test_a_name_that_could_mislead_gets_a_note(declarations, words):
+    [note] = read(declarations).notes
+    assert words in note
+
+
+@pytest.mark.parametrize(
+    ("declarations", "options", "words"),
+    [
+        (XOR + PLUS + CANCELS, {}, "--xor NAME"),
+        (XOR, {"xor": "h"}, "no such function of two arguments"),
+        ("fun xor(key, key): key [data].", {}, "[data]"),
+        ("fun xor(key, key): key [private].", {}, "[private]"),
+        ("set ignoreTypes = false. fun xor(key, bitstring): key.", {}, "single type"),
+        ("query attacker(zero).", {}, "'zero' is not declared"),
+        ("query attacker(xor(a, s)).", {"as_written": True}, "'xor' is not declared"),
+        (XOR + f"reduc {XY} left(xor(x, y)) = x.", {}, "'left' can give two results"),
+        (XOR + f"reduc {XY} g(xor(h(x), h(y))) = x.", {}, "real XOR"),
+        (PLUS + COMMUTES + f"reduc {XY} left(plus(x, y)) = x.", {}, "several ways"),
+    ],
+)
+def test_refusals(declarations, options, words):
+    assert words in refusal(declarations, **options)
+
+
+def test_the_laws_vanish():
+    protocol = read(PLUS + LAWS, "out(c, plus(plus(a, o), plus(b, a)))").protocol
+    assert (protocol.theory, protocol.omitted, shown(protocol.process)) == (FREE, (), "out b")
+
+
+def test_a_destructor_that_undoes_xor_is_xor():
+    rules = f"reduc {XY} unxor(xor(x, y), y) = x; {XY} unxor(xor(x, y), x) = y."
+    assert shown(read(XOR + rules, "out(c, unxor(a, b))").protocol.process) == "out a + b"
+
+
+def test_the_fake_xor_is_a_rule_as_written():
+    declarations = f"{PLUS}{CANCELS} query attacker(s)."
+    assert results(declarations, "out(c, plus(a, s))") == "false"
+    assert results(declarations, "out(c, plus(a, s))", as_written=True) == "true"
+    assert results(declarations, "out(c, plus(s, a))", as_written=True) == "false"
+
+
+@pytest.mark.parametrize(
+    ("declarations", "rules", "commutative"),
+    [
+        (DECRYPTS + "x = dec(senc(x, y), y).", ["dec(senc(x, y), y), x"], ()),
+        (PLUS + COMMUTES, [], ("plus",)),
+        (
+            PLUS + f"equation {XY} plus(plus(a, x), y) = plus(plus(a, y), x).",
+            ["plus(plus(a, x), y), _plus.s1(x, y)"],
+            ("_plus.s1",),
+        ),
+        (
+            PLUS + f"equation {XYZ} plus(x, (h(y), z)) = plus(y, (h(x), z)).",
+            ["plus(x, _tuple2(h(y), z)), _plus.s1(_both.s1(x, y), z)"],
+            ("_both.s1",),
+        ),
+        (
+            PLUS + f"equation {XY} plus(h(x), y) = plus((y, a), x).",
+            ["plus(h(x), y), _plus.s1(x, y)", "plus(_tuple2(y, a), x), _plus.s1(x, y)"],
+            (),
+        ),
+        (XOR + PLUS + f"equation {XY} plus(xor(x, y), y) = x.", ["plus(x, y), x + y"], ()),
+        (PLUS + f"equation {XY} (x, y) = plus(x, y).", ["plus(x, y), _tuple2(x, y)"], ()),
+    ],
+)
+def test_rules(declarations, rules, commutative):
+    use = "out(c, plus(a, b))" if PLUS in declarations else "0"
+    protocol = read(declarations, use).protocol
+    assert [plain(*rule) for rule in protocol.theory.rules] == rules
+    assert (protocol.theory.commutative, protocol.omitted) == (commutative, ())
+
+
+def test_the_homomorphism_gives_way_to_rules():
+    assert read(HOMOMORPHISM).protocol.theory.homomorphism == "h"
+    model = read(HOMOMORPHISM + DECRYPTS + "dec(senc(x, y), y) = x.")
+    assert (len(model.protocol.theory.rules), len(model.protocol.omitted)) == (1, 1)
+    assert "a homomorphism cannot be combined" in model.notes[0]
+
+
+def test_an_equation_that_cannot_be_taken_blocks_proofs_only_if_it_is_in_use():
+    declarations = f"{PLUS}{ASSOCIATES}{COMMUTES} query attacker(s); attacker(a)."
+    assert results(declarations, "out(c, h(s))") == "true false"
+    assert results(declarations, "out(c, plus(s, a))") == "undecided false"
+
+
+@pytest.mark.parametrize(
+    "equations",
+    [
+        f"{PLUS} equation {XY} plus(x, y) = x; {XY} plus(x, y) = y.",
+        f"{XOR}{PLUS} equation {XY} xor(plus(x, y), plus(y, x)) = x.",
+        f"equation {XY} x = y.",
+    ],
+)
+def test_unused_equations_that_could_bear_on_all_terms_are_not_dropped(equations):
+    assert read(equations).protocol.omitted
+
+
+def test_the_attacker_can_use_an_omitted_equation():
+    law = f"equation {XY} plus(tag(x), tag(y)) = tag(plus(x, y))."
+    declarations = f"{PLUS} fun tag(bitstring): bitstring [private]. {law} {ASSOCIATES}"
+    query = "query attacker(tag(plus(a, a)))."
+    assert results(declarations + query, "out(c, tag(a))") == "false"
+
+
+def test_xors_type_is_the_sum_sort():
+    theory = read("set ignoreTypes = false. fun xor(key, key): key.").protocol.theory
+    assert theory.sums == ("key",)
+    assert dict(theory.symbols)["senc"] == "bitstring"
