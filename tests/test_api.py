@@ -115,3 +115,10 @@ def test_a_frozen_name_cannot_reach_a_unifier_through_where(value):
     forged = written(["X = X"], [{"X": value}]) | {"format": "xorcert/2", "where": where}
     with pytest.raises(xorcert.InputError, match="a unifier holds a frozen name"):
         read(forged)
+
+
+def test_a_missed_unifier_holds_no_frozen_name():
+    example = {"claim": "unsatisfiable", "missed": {"X": "`frozen X`"}, "derivations": []}
+    forged = written(["X = X"], [], example) | {"status": "refuted"}
+    with pytest.raises(xorcert.InputError, match="a unifier holds a frozen name"):
+        read(forged)

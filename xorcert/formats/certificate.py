@@ -67,14 +67,16 @@ def certificate_from_json(value: Any, place: Place, budget: Budget | None = None
     reader = Reader(scope, budget)
     scope.frozen = False
     unifiers = reader.read(tuple[Substitution, ...], value["unifiers"], place, "unifier")
-    if any(atom.name.startswith(FROZEN) for atom in atoms_in(terms_in(unifiers))):
-        raise place.error("through 'where', a unifier holds a frozen name; only evidence may")
     scope.frozen = status == c.REFUTED or not is_first
-    derivation = examples = ()
+    derivation: c.Derivation = ()
+    examples: tuple[c.Counterexample, ...] = ()
     if status == c.REFUTED:
         examples = _counterexamples(reader, value["derivation"], place, bool(unifiers))
     else:
         derivation = reader.read(c.Derivation, value["derivation"], place)
+    missed = tuple(each.missed for each in examples if isinstance(each, c.Missed))
+    if any(atom.name.startswith(FROZEN) for atom in atoms_in(terms_in((unifiers, missed)))):
+        raise place.error("a unifier holds a frozen name, which only a derivation may")
     newer = place.inside("problem").inside("theory") if problem.theory != FREE else reader.newer
     if is_first and newer:
         raise newer.error(f"this needs the format '{c.FORMATS[1]}', not '{c.FORMATS[0]}'")

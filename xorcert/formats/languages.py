@@ -18,7 +18,7 @@ _KEPT = 16
 _recent: dict[tuple[str, Language, bool], Language] = {}
 
 
-def language_from_json(value: Any, place: Place) -> Language:
+def language_from_json(value: Any, place: Place, budget: Budget | None = None) -> Language:
     if value == TAMARIN:
         from xorcert.languages.tamarin.builtins import tamarin_language
 
@@ -28,7 +28,7 @@ def language_from_json(value: Any, place: Place) -> Language:
         raise place.error(f"unknown theory {quoted(value)}; {advice}")
     if not isinstance(value, Mapping):
         raise place.error(f'a theory must be an object or "{TAMARIN}", not {kind(value)}')
-    theory = theory_from_json(value, place)
+    theory = theory_from_json(value, place, budget)
     return Language(theory, notes=notes_on_rules(theory, value.get("rules", []), place))
 
 
@@ -41,7 +41,7 @@ def own_language(
     except (RecursionError, ValueError):  # too deep, or a number that is too long: no theory
         key = "", given, admit
     if (language := _recent.get(key)) is None:
-        language = combined(language_from_json(value, place), given, place, admit, budget)
+        language = combined(language_from_json(value, place, budget), given, place, admit, budget)
         if type(value) in (dict, str) and key[0] and not language.notes:  # notes hold the place
             if len(_recent) >= _KEPT:
                 _recent.clear()

@@ -34,7 +34,8 @@ def printed_to_json(text: str, place: Place) -> dict[str, Any]:
     """What stands before the first unifier, and from the closing line on, is commentary."""
     unifiers: list[dict[str, str]] = []
     where: dict[str, str] = {}
-    entries, sign = None, "↦"
+    entries: dict[str, str] | None = None  # of the unifier, or of `where`
+    sign = "↦"
     total, is_none, has_closed = 1, False, False
     for number, whole in enumerate(lines_of(text), max(place.line, 1)):
         at = place if place.path else place._replace(line=number)
@@ -45,7 +46,8 @@ def printed_to_json(text: str, place: Place) -> dict[str, Any]:
         if line.startswith("New constants:"):
             raise at.error("this text does not say all of the answer; use --json")
         if title:
-            unifiers.append(entries := {})
+            entries = {}
+            unifiers.append(entries)
             sign, total = "↦", int(title[1] or 1)
         elif line == _NONE:
             is_none = True

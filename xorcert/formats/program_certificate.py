@@ -136,7 +136,7 @@ def program_certificate_from_json(
     fields(value, place, what, (*keys, *wanted), optional)
     inner = place.inside("program")
     given = fields(value["program"], inner, "a program", ("clauses", "query"), ("theory",))
-    theory = theory_from_json(given.get("theory", {}), inner.inside("theory"))
+    theory = theory_from_json(given.get("theory", {}), inner.inside("theory"), budget)
     reader = _Reader(Scope(theory=theory), budget)
     if version == NEWER:
         reader.predicates = {written: name for name, written in _NAMES.items()}

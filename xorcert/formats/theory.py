@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from xorcert.errors import InputError, Place
+from xorcert.limits import Budget
 from xorcert.messages import quoted
 from xorcert.spelling import SORTED, Spelling, in_backticks, stray, written
 from xorcert.syntax.names import Scope, canonical, is_numeral, looks_like_variable, require_sort
@@ -30,8 +31,9 @@ def at(place: Place) -> Iterator[None]:
         raise (error if error.place else place.error(error.cause)) from None
 
 
-def theory_from_json(value: Any, place: Place) -> Theory:
+def theory_from_json(value: Any, place: Place, budget: Budget | None = None) -> Theory:
     """Read a theory's shape and names. Whether it is admissible is asked elsewhere."""
+    budget = budget or Budget()
     value = dict(value) if isinstance(value, Mapping) else value
     fields(value, place, "a theory", (), (*KEYS, *_REMARKS))
     numerals = choice(value.get("numerals", "opaque"), ("bits", "opaque"), place, "kind of numeral")
@@ -40,10 +42,12 @@ def theory_from_json(value: Any, place: Place) -> Theory:
         theory = Theory(tuple((_sort_name(name), ()) for name in declared), bits=numerals == "bits")
     sorts = []
     for name, above in declared.items():
+        budget.remaining()
         inner = place.inside(f"sort {quoted(name)}")
         sorts.append((name, _sorts(above, theory, inner, "the list of supersorts")))
     symbols: dict[str, str] = {}
     for name, sort in expect(value.get("symbols", {}), dict, place, "'symbols'").items():
+        budget.remaining()
         with at(inner := place.inside(f"symbol {quoted(str(name))}")):
             if (name := _symbol(name, inner)) in symbols:
                 raise InputError("this symbol is listed twice")
@@ -61,6 +65,7 @@ def theory_from_json(value: Any, place: Place) -> Theory:
         homomorphism=_homomorphism(value.get("homomorphism"), place.inside("homomorphism")),
     )
     scope = _RuleScope(theory)
+    scope.budget = budget
     rules = enumerate(expect(value.get("rules", []), list, place, "'rules'"), 1)
     return theory._replace(
         rules=tuple(_rule(x, scope, place.inside(f"rule {n}")) for n, x in rules)

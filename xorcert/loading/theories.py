@@ -49,14 +49,14 @@ def _from_file(path: str, budget: Budget | None) -> Language:
     with open_source(path, budget) as source:
         text, place = "".join(source.lines), Place(source.name)
         form = None if source.suffix == ".spthy" else sniff(text, source.suffix)
-        text = source.exact() if form == MAUDE and source.exact else text
+        text = source.exact() if form != JSON and source.exact else text
     if not text.strip():
         raise place.error("the file is empty")
     if form == JSON:
         value = strict_json.loads(text, place, budget)
         if isinstance(value, dict) and "theory" in value:  # a problem, or just that part of one
             value, place = value["theory"], place.inside("theory")
-        found = language_from_json(value, place)
+        found = language_from_json(value, place, budget)
     elif form == MAUDE:
         from xorcert.languages.maude import maude_theory
 

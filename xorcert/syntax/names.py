@@ -5,6 +5,7 @@ from __future__ import annotations
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
+from operator import itemgetter
 from typing import Self
 
 from xorcert.errors import InputError, Place
@@ -56,7 +57,7 @@ def looks_like_variable(name: str) -> bool:
 
 
 def require_sort(sort: str, theory: Theory) -> str:
-    if sort == TOP or sort in dict(theory.sorts):
+    if sort == TOP or sort in map(itemgetter(0), theory.sorts):
         return sort
     raise InputError(unknown_sort(sort, theory))
 

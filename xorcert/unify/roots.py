@@ -156,7 +156,7 @@ class Root:
 def first_unifier(
     problem: Problem, budget: Budget, proving: bool = True
 ) -> Substitution | Derivation:
-    """Return some unifier, or else steps which, if it is `proving`, show that there is none."""
+    """Return some unifier, or else the steps which show that there is none, if it is `proving`."""
     if problem.theory.homomorphism is not None:
         from xorcert.unify.homomorphism import search  # most problems do not need it
 
@@ -165,4 +165,6 @@ def first_unifier(
     if not proving and (evident := root.evident_unifiers()) is not None:
         return evident[0] if evident else ()
     solved, derivation = root.explore(first=True)
-    return root.leaf(solved[0]).sigma if solved else derivation()
+    if solved:
+        return root.leaf(solved[0]).sigma
+    return derivation() if proving else ()

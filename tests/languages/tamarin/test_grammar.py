@@ -56,6 +56,7 @@ ITEMS = [
     "process: !(P(a) | 0)@'l' + lookup end as macros:t in if end = x then out(x) else "
     "let <a, end> = x in [ ] --> [ ]; delete end",
     "equivLemma: out(a) out(b)",
+    "// only a line feed ends this\requations: f(x) = x\u2028equations: f(x) = x",
     "/* equations: f(x) = x /* end */ */ // end",
     "#ifdef A\n// #ifdef B\nequations: f(x) = x ' \" /*\n#endif",
 ]

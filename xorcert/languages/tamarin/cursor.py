@@ -21,7 +21,8 @@ class Cursor:
     """A position in one file. It always stands past white space and comments."""
 
     def __init__(self, text: str, place: Place, budget: Budget) -> None:
-        self.text = text
+        # Only a line feed ends a comment, but an old editor's file has none.
+        self.text = text if "\n" in text else text.replace("\r", "\n")
         self.place = place
         self.budget = budget
         self.at = 0

@@ -63,7 +63,7 @@ class _Reader:
             elif keyword in ("#ifdef", "#else", "#endif"):
                 self.branch(cursor, keyword, start, branches)
             elif keyword == "#define":
-                self.preprocessor.flags.add(cursor.expect(IDENTIFIER, "a flag"))
+                self.preprocessor.flags.add(cursor.expect(WORD, "a flag"))
             elif keyword == "#include":
                 self.read(self.preprocessor.included(cursor, chain), chain)
             elif keyword == "theory" and not self.has_begun:

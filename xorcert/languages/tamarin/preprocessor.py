@@ -3,7 +3,7 @@
 import os
 import re
 
-from xorcert.languages.tamarin.cursor import IDENTIFIER, Cursor
+from xorcert.languages.tamarin.cursor import WORD, Cursor
 from xorcert.messages import quoted
 from xorcert.spelling import lazy_pattern
 from xorcert.storage.files import read_text
@@ -46,7 +46,7 @@ class Preprocessor:
             value = self.holds(cursor, depth + 1)
             cursor.mark(")")
         else:
-            value = cursor.expect(IDENTIFIER, "a flag") in self.flags
+            value = cursor.expect(WORD, "a flag") in self.flags
         return value != is_negated
 
     def skip(self, cursor: Cursor, start: int, end: int) -> bool:
@@ -91,5 +91,5 @@ class Preprocessor:
             raise cursor.error(f"includes pass the limit of {limits}", start)
         if not os.path.isfile(path):
             raise cursor.error(f"there is no file {quoted(path)}", start)
-        text = read_text(path, cursor.budget)[1]
+        text = read_text(path, cursor.budget, exact=True)[1]
         return Cursor(text, cursor.place._replace(file=path), cursor.budget)
