@@ -33,11 +33,18 @@ def model_dialect(
     rules = [rule for rule in protocol.theory.rules if len(rule.right) == 1]
     shared = {rule.right[0].name: rule for rule in rules if _is_shared(rule.right[0])}
     zero = zeros[0] if zeros else "0"
-    return Dialect(spell, xor, zero, taken=taken, unfolded=shared, indexed="$n")
+    return Dialect(
+        spell, xor, zero, taken=taken, unfolded=shared, indexed="$n", successor=p.SUCCESSOR
+    )
 
 
 def _is_shared(atom: Atom) -> bool:
     return bool(atom.args) and re.fullmatch(r"_.*\.s[0-9]+", atom.name) is not None
+
+
+def is_hidden(event: str) -> bool:
+    """The reader's own events mark the values that `secret x` or `new n` mean."""
+    return event.startswith(p.TEMPORARY)
 
 
 def words_of(data: object, variables: bool) -> set[str]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from string import digits
 from typing import Any
 
 from xorcert import programs
@@ -9,11 +10,17 @@ from xorcert.checker.protocols import translations, unguarded
 from xorcert.invariants import Invariant
 from xorcert.limits import Budget
 from xorcert.messages import plural, printable
-from xorcert.processes import Protocol, Replicate
+from xorcert.processes import Protocol, Replicate, source_name
 from xorcert.reports.attacks.account import Account
 from xorcert.reports.attacks.runs import account_of_run
 from xorcert.reports.attacks.text import account_lines, steps_to_json
-from xorcert.reports.dialects import ATTACKERS_NAME, TRANSLATED_NAME, model_dialect, words_of
+from xorcert.reports.dialects import (
+    ATTACKERS_NAME,
+    TRANSLATED_NAME,
+    is_hidden,
+    model_dialect,
+    words_of,
+)
 from xorcert.reports.notation import Notation
 from xorcert.reports.safety import (
     Description,
@@ -34,7 +41,7 @@ _LEGEND = {
     "[": "n[x] is the name n of any session that had read x.",
     "*": "* is any value that the attacker makes up.",
 }
-_CLOSED = "No step of the process or of the attacker leads out of this, and nothing in it breaks the query."
+_CLOSED = "No step leads out of this list, and nothing in it breaks the query."
 
 
 def account_of(certificate: ModelCertificate) -> Account | None:
@@ -159,7 +166,9 @@ def _vocabulary(certificate: ModelCertificate, translation: Translation) -> Voca
 
     def say(literal: programs.Literal, notation: Notation) -> str:
         name, args = literal.predicate.removeprefix(EVER), literal.args
-        kind, phase, rest = re.fullmatch("([a-z]*)([0-9]*)_?(.*)", name, re.S).groups()  # type: ignore[union-attr]
+        start, _, rest = name.partition("_")
+        kind = start.rstrip(digits)
+        phase = start[len(kind) :]
         when = knows.get(f"attacker{phase}", "")
         match kind:
             case "attacker":
@@ -168,6 +177,9 @@ def _vocabulary(certificate: ModelCertificate, translation: Translation) -> Voca
                 return f"{notation.term(args[1])} is sent on {notation.term(args[0])}{when}"
             case "table":
                 return f"{notation.applied(rest, args)} is inserted{when}"
+            case "end" | "begin" if is_hidden(rest):
+                values = notation.terms(args[:-1] if kind == "end" else args)
+                return f"{values} is a value of {printable(source_name(rest))}"
             case "end":
                 return f"{notation.applied(rest, args[:-1])} happens"
             case "begin" | "inj":

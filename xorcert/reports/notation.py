@@ -41,6 +41,7 @@ class Dialect(NamedTuple):
     hints: Mapping[Term, str] = {}
     unfolded: Mapping[str, Rule] = {}
     indexed: str = ""  # begins each symbol that has its arguments in square brackets
+    successor: str = ""  # the symbol that numerals are made of
 
 
 class Notation:
@@ -170,6 +171,8 @@ class Notation:
         symbol, args = printable(self.dialect.spell(atom)), list(map(write, atom.args))
         if not args:
             return symbol or "()"
+        if atom.name == self.dialect.successor and args[0].isdecimal():
+            return str(int(args[0]) + 1)
         last = atom.args[-1]
         if not symbol and self.dialect.nests and self.is_tuple(last) and last not in self._names:
             args[-1] = args[-1][1:].removesuffix(")")

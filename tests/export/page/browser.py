@@ -6,6 +6,8 @@ from contextlib import contextmanager
 
 import pytest
 
+from tests.export.page.pages import html_of
+
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 DRIVER = shutil.which("chromedriver")
 FLAGS = """--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking
@@ -36,3 +38,41 @@ def chromium():
 def set_scheme(driver, scheme):
     features = [{"name": "prefers-color-scheme", "value": scheme}]
     driver.execute_cdp_cmd("Emulation.setEmulatedMedia", {"features": features})
+
+
+TAB, ENTER, ESCAPE, LEFT, UP, RIGHT, DOWN = "\ue004\ue007\ue00c\ue012\ue013\ue014\ue015"
+
+
+class Browser:
+    def __init__(self, driver, folder):
+        self.driver, self.folder = driver, folder
+
+    def open(self, certificate, scripts=True, fragment=""):
+        path = self.folder / "page.html"
+        path.write_text(html_of(certificate))
+        self.driver.get("about:blank")
+        self.driver.get_log("performance")
+        self.driver.execute_cdp_cmd("Emulation.setScriptExecutionDisabled", {"value": not scripts})
+        self.driver.get(path.as_uri() + fragment)
+
+    @contextmanager
+    def window(self, width, height):
+        metrics = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False}
+        self.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
+        try:
+            yield
+        finally:
+            self.driver.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+
+    def all(self, selector):
+        return self.driver.find_elements("css selector", selector)
+
+    def texts(self, selector):
+        return [each.get_attribute("textContent") for each in self.all(selector)]
+
+    def press(self, *keys):
+        for key in keys:
+            self.driver.switch_to.active_element.send_keys(key)
+
+    def is_shown(self, element):
+        return self.driver.execute_script("return arguments[0].checkVisibility()", element)

@@ -1,13 +1,16 @@
 """Certificates to draw, and a plain reading of their pages."""
 
+from functools import cache
 from html.parser import HTMLParser
 from pathlib import Path
 
 import xorcert
 from xorcert import certificates as c
 from xorcert.export.page import to_html
+from xorcert.export.page.models import Source, results_page
 from xorcert.limits import Budget
 
+MODELS = Path(__file__).parents[2] / "verifying" / "models"
 TWO_HASHES = "h(X) + h(Y + k) = h(a) + h(b)"
 ATTACK = """att(X + Y) :- att(X), att(Y).
 att(K) :- sent(K).
@@ -17,6 +20,13 @@ sent(k).
 """
 # It has no attacker, so its proof is drawn as a graph.
 PARITY = "p(X + Y) :- p(X), q(Y).\nq(K) :- r(K).\np(k + m).\nr(k).\n?- p(m), r(K).\n"
+MIXED = """free c: channel. free s, t: bitstring [private].
+event never(bitstring). event asked(bitstring).
+query attacker(s); attacker(t).
+query x: bitstring; event(never(x)) ==> event(asked(x)).
+weaksecret t.
+process out(c, s) | in(c, x: bitstring); if x = t then event never(x)
+"""
 
 
 def two_hashes():
@@ -35,6 +45,23 @@ def audited(answer, *equations, **keys):
 
 def queried(program):
     return xorcert.query(xorcert.parse_program(program)).certificate
+
+
+@cache
+def replay():
+    """The certificate of an attack on a model."""
+    model = xorcert.load_model(MODELS / "xor_rfid_replay.pv")
+    return xorcert.verify(model, queries=[1])[0].certificate
+
+
+def model_page(text, name="model.pv"):
+    results = xorcert.verify(xorcert.parse_model(text))
+    return results_page(Source(name, text, (), None), dict(enumerate(results, 1)))
+
+
+def html_of(certificate):
+    """A page that is written already stands for itself."""
+    return certificate if isinstance(certificate, str) else to_html(certificate, Budget())
 
 
 def long_chain(steps):
@@ -59,14 +86,14 @@ class Page(HTMLParser):
 
     def __init__(self, certificate):
         super().__init__()
-        self.html = to_html(certificate, Budget())
+        self.html = html_of(certificate)
         self.elements, self.open, self.text, self.depth = [], [], {}, 0
         self.feed(self.html)
         assert not self.open
         ids = [attributes["id"] for _, attributes in self.elements if "id" in attributes]
         assert len(set(ids)) == len(ids)
         for _, attributes in self.elements:
-            assert attributes.get("href", "#claims").removeprefix("#") in self.text
+            assert attributes.get("href", "#body").removeprefix("#") in self.text
             assert all(key in self.text for key in attributes.get("data-cites", "").split())
 
     def handle_starttag(self, tag, attributes):

@@ -3,61 +3,32 @@ import re
 
 import pytest
 
-from tests.export.page.browser import chromium, needs_chromium, set_scheme
+from tests.export.page.browser import (
+    DOWN,
+    ENTER,
+    ESCAPE,
+    LEFT,
+    RIGHT,
+    TAB,
+    UP,
+    needs_chromium,
+    set_scheme,
+)
 from tests.export.page.pages import (
+    MIXED,
     PARITY,
     TWO_HASHES,
     audited,
     deep_cases,
     long_chain,
+    model_page,
     queried,
+    replay,
     solved,
     two_hashes,
 )
-from xorcert.export.page import to_html
-from xorcert.limits import Budget
 
 pytestmark = needs_chromium
-
-TAB, ENTER, ESCAPE, LEFT, UP, RIGHT, DOWN = "\ue004\ue007\ue00c\ue012\ue013\ue014\ue015"
-
-
-class Browser:
-    def __init__(self, driver, folder):
-        self.driver, self.folder = driver, folder
-
-    def open(self, certificate, scripts=True, fragment=""):
-        path = self.folder / "page.html"
-        path.write_text(to_html(certificate, Budget()))
-        self.driver.get("about:blank")
-        self.driver.get_log("performance")
-        self.driver.execute_cdp_cmd("Emulation.setScriptExecutionDisabled", {"value": not scripts})
-        self.driver.get(path.as_uri() + fragment)
-
-    def all(self, selector):
-        return self.driver.find_elements("css selector", selector)
-
-    def texts(self, selector):
-        return [each.get_attribute("textContent") for each in self.all(selector)]
-
-    def press(self, *keys):
-        for key in keys:
-            self.driver.switch_to.active_element.send_keys(key)
-
-    def is_shown(self, element):
-        return self.driver.execute_script("return arguments[0].checkVisibility()", element)
-
-
-@pytest.fixture(scope="module")
-def driver():
-    with chromium() as driver:
-        yield driver
-
-
-@pytest.fixture
-def browser(driver, tmp_path):
-    yield Browser(driver, tmp_path)
-    assert driver.get_log("browser") == []  # no error in the script, and nothing blocked
 
 
 def test_nothing_is_fetched_and_no_name_runs(browser):
@@ -151,7 +122,7 @@ return [...document.querySelectorAll("body, body *")]
 @pytest.mark.parametrize("scheme", ["light", "dark"])
 def test_all_text_has_the_contrast_of_wcag_aa(browser, scheme):
     set_scheme(browser.driver, scheme)
-    for certificate in (two_hashes(), audited("X -> a", TWO_HASHES)):
+    for certificate in (two_hashes(), audited("X -> a", TWO_HASHES), replay(), model_page(MIXED)):
         browser.open(certificate)
         browser.all(".step[data-cites]")[-1].click()
         pairs = browser.driver.execute_script(COLOURS)
@@ -180,13 +151,9 @@ def test_ten_thousand_steps_start_folded_and_each_can_be_reached(browser):
 
 def test_a_deep_tree_stays_on_a_narrow_page(browser):
     browser.open(deep_cases(100))
-    metrics = {"width": 600, "height": 800, "deviceScaleFactor": 1, "mobile": False}
-    browser.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
-    try:
+    with browser.window(600, 800):
         assert browser.driver.execute_script("return document.documentElement.scrollWidth") <= 600
         assert min(each.size["width"] for each in browser.all("summary")[:20]) > 150
-    finally:
-        browser.driver.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
 
 
 def test_choosing_a_box_marks_its_premises_and_clause(browser):

@@ -94,8 +94,8 @@ def _row(layout: _Layout, number: int, told: Step) -> Markup:
             parts.append(_note(layout, told.column, "aside", *below))
     lines = [line for line in (told.line, *told.more_lines) if line]
     sources = [key for line in lines for key in layout.keys_at(line)]
-    if sources:
-        parts.append(tag("a", f" line {lines[0]}", href=f"#{sources[0]}", class_="place"))
+    if told.line and sources:
+        parts.append(tag("a", f" line {told.line}", href=f"#{sources[0]}", class_="place"))
     cites = [*sources, *(f"{layout.prefix}{each}" for each in told.uses)]
     return step(f"{layout.prefix}{number}", f"{number}.", *parts, cites=cites, kind="row")
 

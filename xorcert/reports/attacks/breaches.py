@@ -10,6 +10,7 @@ from xorcert.checker.runs import Moment
 from xorcert.messages import printable
 from xorcert.reports.attacks.account import Point
 from xorcert.reports.attacks.telling import Recipe, Teller
+from xorcert.reports.dialects import is_hidden
 from xorcert.reports.notation import in_words
 from xorcert.substitutions import Rewrite, Substitution
 from xorcert.terms import Term, cancel, is_ground, same_symbol
@@ -53,6 +54,8 @@ class _Ending:
 
     def _at(self, number: int) -> str:
         """Cite a step of the run."""
+        if number not in self.told.steps:
+            return "a step that is not shown"
         self.uses.append(self.told.steps[number])
         return f"step {self.told.steps[number]}"
 
@@ -103,7 +106,7 @@ class _Ending:
 
     def _events(self, fact: p.Happened) -> list[tuple[int, tuple[Term, ...]]]:
         found = ((n, witnessed(fact, each)) for n, each in enumerate(self.told.moments, 1))
-        return [(n, terms) for n, terms in found if terms is not None and n in self.told.steps]
+        return [(n, terms) for n, terms in found if terms is not None]
 
     def faults(self, formula: p.Formula, values: dict[str, Term], until: int) -> list[str]:
         """Say why a formula fails, if one part shows it. `values` gains what events determine."""
@@ -115,19 +118,24 @@ class _Ending:
                 return [fault for faults in each for fault in faults] if all(each) else []
             case p.Happened():
                 return self._missing(formula, values, until)
-            case p.Equal(left, right) | p.Different(left, right):
-                one, other = map(self.told.evaluator(values), (left, right))
-                names = self.notation.quoted(left), self.notation.quoted(right)
-                if isinstance(formula, p.Different) and one == other:
-                    return [f"{in_words(names)} are both {self.notation.term(one)}"]
-                if (
-                    isinstance(formula, p.Equal)
-                    and one != other
-                    and all(map(is_ground, one ^ other))
-                ):
-                    sides = in_words([self.notation.term(one), self.notation.term(other)])
-                    return [f"{' = '.join(names)} fails, as its sides are {sides}"]
+            case p.Equal() | p.Different():
+                return self._comparison(formula, values)
         return []
+
+    def _comparison(self, fact: p.Equal | p.Different, values: dict[str, Term]) -> list[str]:
+        one, other = map(self.told.evaluator(values), fact)
+        left, right = map(self.notation.quoted, fact)
+        if isinstance(fact, p.Different):
+            if one != other:
+                return []
+            return [f"{left} <> {right} fails, as both sides are {self.notation.term(one)}"]
+        for side, value in (one, other), (other, one):
+            if len(side) == 1 and side[0].is_variable and all(map(is_ground, value)):
+                values[side[0].name] = value
+        if one == other or not all(map(is_ground, one ^ other)):
+            return []
+        sides = in_words([self.notation.term(one), self.notation.term(other)])
+        return [f"{left} = {right} fails, as its sides are {sides}"]
 
     def _missing(self, fact: p.Happened, values: dict[str, Term], until: int) -> list[str]:
         wanted = tuple(map(self.told.evaluator(values), fact.args))
@@ -136,6 +144,11 @@ class _Ending:
         for number, terms in events:
             if not _differences(wanted, terms, bound := dict(values)):
                 fits.append((number, bound))
+        if is_hidden(fact.event):
+            if len(fits) == 1:
+                values |= fits[0][1]
+            name = printable(p.source_name(fact.event))
+            return [] if fits else [f"{self.notation.terms(wanted)} is not made by new {name}"]
         if not fits:
             for number, terms in events[:SHOWN]:
                 self._compare(fact.event, wanted, number, terms)

@@ -72,6 +72,8 @@ class _Story:
         if not self._is_known(number) or number in self.active:
             return False
         (value,) = self.steps[number].fact.args
+        if len(self._clause(number).head.args[0]) > 1:  # something cancels, and must be shown
+            return False
         return self.teller.is_plain(value) and not self.notation.is_tuple(value)
 
     def _clause(self, number: int) -> p.Clause:
@@ -117,7 +119,8 @@ class _Story:
     def tell(self) -> Account:
         if self.given:
             values = list(dict.fromkeys(self.steps[n].fact.args[0] for n in self.given))
-            self.teller.add(Step("know", ATTACKER, "knows", self.notation.terms(values)))
+            said, lines = self.notation.terms(values), (self._clause(n).line for n in self.given)
+            self.teller.add(Step("know", ATTACKER, "knows", said, more_lines=tuple(lines)))
             for value in values:
                 self.teller.hold(value, "", 1)
         point = self._point()

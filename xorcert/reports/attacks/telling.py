@@ -178,6 +178,8 @@ class Teller:
 
     def _construct(self, recipe: Recipe, args: list[Phrase]) -> Phrase:
         notation, last = self.notation, args[-1]
+        if recipe.value[0].name == notation.dialect.successor and last.text.isdecimal():
+            return Phrase(notation.term(recipe.value))
         if notation.is_tuple(recipe.value) and notation.dialect.nests and last.text[0] == "(":
             args[-1] = last._replace(text=last.text[1:-1])
         return _applied(recipe.label, args)
