@@ -87,7 +87,8 @@ def dialect_of(program: p.Program, powers: Powers | None) -> Dialect:
     def spell(atom: Atom) -> str:
         return "" if _signature(atom) in tuples else plain(atom)
 
-    taken = {atom.name for atom in atoms_in(p.arguments_of(p.literals_of(program)))}
+    atoms = atoms_in(p.arguments_of(p.literals_of(program)))
+    taken = {atom.name for atom in atoms if not atom.is_variable}
     return Dialect(spell, nests=[arity for _, arity in tuples] == [2], taken=taken)
 
 
