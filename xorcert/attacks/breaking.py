@@ -95,8 +95,11 @@ def _completions(
     images = {x.name: unifier.get(x.name, Term((x,))) for x in atoms_in(terms) if x.is_variable}
     unknown = {x for x, term in images.items() if variables_in([term])}
     guesses: list[Substitution] = []
-    for answer in answers if unknown else ():
-        guesses += equations.unifiers([(images[x], t) for x, t in answer.items() if x in unknown])
+    if unknown:
+        for answer in answers:
+            guesses += equations.unifiers(
+                [(images[x], t) for x, t in answer.items() if x in unknown]
+            )
     for guess in [*guesses, {}]:
         apply = applier_in(equations.signature, guess)
         yield {x: scene.names.ground(apply(term)) for x, term in images.items()}

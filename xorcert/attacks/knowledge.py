@@ -120,10 +120,11 @@ class Knowledge:
                 self._new += self._blocked.pop(vector.bit_length(), ())
             else:
                 self._relations.append(label)
-        for atom in term if opens else ():
-            self._look_at(atom, detour, building=False)
-            if len(term) > 1:  # to cancel it
-                self._look_at(atom, detour, building=True)
+        if opens:
+            for atom in term:
+                self._look_at(atom, detour, building=False)
+                if len(term) > 1:  # to cancel it
+                    self._look_at(atom, detour, building=True)
         if (h := self.operations.homomorphism) and len(term) > 1 and detour < MAX_DETOUR:
             self.consider([Applied(h, (term,))], detour + 1)
 

@@ -90,16 +90,17 @@ def _layout(nodes: Sequence[Node], widths: Mapping[str, float]) -> dict[str, lis
         for premise in node.premises:
             users[premise].append(node.key)
     across: list[dict[str, float]] = []
+    lefts: list[float] = []
     for number in range(len(rows)):
         below = across[-1] if across else {}
         wish = {}
         for key in rows[number]:
             led = [below[each] for each in users[key] if level[each] == number - 1]
             wish[key] = fmean([*led, below[key]] if key in below else led or [0])
-        across.append(_spread(wish, {key: widths[key] * (level[key] == number) for key in wish}))
-    left = min(
-        x - widths[k] / 2 * (level[k] == n) for n, r in enumerate(across) for k, x in r.items()
-    )
+        taken = {key: widths[key] if level[key] == number else 0 for key in wish}  # edges take none
+        across.append(_spread(wish, taken))
+        lefts += [x - taken[key] / 2 for key, x in across[-1].items()]
+    left = min(lefts)
     points: dict[str, list[Point]] = defaultdict(list)
     for number, row in enumerate(reversed(across)):
         for key, x in row.items():
@@ -128,6 +129,8 @@ def _arrow(points: Sequence[Point], end: Point, width: float, key: str) -> Marku
     half, bend = HEIGHT // 2, RISE // 2
     path = f"M{x} {y + half}"
     for to, row in (*between, (round(end[0] + aside), end[1])):
-        path += f"C{x} {y + bend} {to} {y + bend} {to} {row - half}" + f"v{HEIGHT}" * (row < end[1])
+        path += f"C{x} {y + bend} {to} {y + bend} {to} {row - half}"
+        if row < end[1]:
+            path += f"v{HEIGHT}"
         x, y = to, row
     return tag("path", d=path, marker_end="url(#tip)", data_to=key)

@@ -22,11 +22,12 @@ def joined(parts: Iterable[str]) -> Markup:
 
 def tag(name: str, *children: str, **attributes: object) -> Markup:
     """`class_` is written `class`, and `data_x` `data-x`. False or None leaves an attribute out."""
-    written = "".join(
-        f" {key.rstrip('_').replace('_', '-')}" + f'="{escape(str(value))}"' * (value is not True)
-        for key, value in attributes.items()
-        if value is not None and value is not False
-    )
+    written = ""
+    for key, value in attributes.items():
+        if value is not None and value is not False:
+            written += f" {key.rstrip('_').replace('_', '-')}"
+            if value is not True:
+                written += f'="{escape(str(value))}"'
     return Markup(f"<{name}{written}>{joined(children)}</{name}>")
 
 
@@ -92,7 +93,7 @@ def citing(text: str, cited: Mapping[int, str]) -> Iterator[str]:
     named = set(map(int, _CITATION.findall(text)))
     if rest := [number for number in cited if number not in named]:
         links = (joined([" ", _link(number, cited)]) for number in rest[:LINKS])
-        more = f" and {len(rest) - LINKS:,} more" * (len(rest) > LINKS)
+        more = f" and {len(rest) - LINKS:,} more" if len(rest) > LINKS else ""
         yield tag("span", " by", *links, more, class_="faint")
 
 

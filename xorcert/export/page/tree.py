@@ -56,7 +56,9 @@ def tree(lines: Sequence[Line], given: Sequence[str], keys: Iterator[str]) -> Ma
 def _line(line: Line, key: str, cited: Mapping[int, str]) -> Markup:
     sign = "■" if line.closes else "•" if line.opens else "◆"
     label = " ".join(f"({number})" for number in line.facts) or sign
-    kind = "solved" if isinstance(line.step, c.Instance) else "closed" * line.closes
+    kind = "closed" if line.closes else ""
+    if isinstance(line.step, c.Instance):
+        kind = "solved"
     name = "summary" if line.opens else "div"
     text = citing(line.text.replace(" ⊕ ", " + "), cited)  # as in the problem
     rule = c.RULES[type(line.step)]

@@ -145,7 +145,7 @@ class _Drawing:
                 heading,
                 tag("p", f"Unifier {example.unifier} {said} ", *terms, ", which cannot be equal:"),
                 self.unsolvable([pair], example.derivation),
-                _notes([FROZEN] * (pair != (s, t))),
+                _notes([FROZEN] if pair != (s, t) else []),
             ]
         )
 
@@ -166,7 +166,7 @@ class _Drawing:
             tag("p", "This solves the problem, and the answer does not cover it:"),
             tag("div", self.card("Missed unifier", example.missed), class_="cards"),
             runs(proofs, "Unifiers"),
-            _notes([FROZEN] * (bool(proofs) and has_variables)),
+            _notes([FROZEN] if proofs and has_variables else []),
         ]
 
     def minimality(self, evidence: c.Derivation) -> Markup:
@@ -191,10 +191,10 @@ class _Drawing:
         )
 
     def _classes(self, classify: Classify, proofs: list[Markup]) -> Markup:
-        classes = (
-            f"Class {number}: unifier{'s' * (len(members) > 1)} {', '.join(map(str, members))}"
-            for number, members in enumerate(classify.classes, 1)
-        )
+        classes = []
+        for number, members in enumerate(classify.classes, 1):
+            noun = "unifiers" if len(members) > 1 else "unifier"
+            classes.append(f"Class {number}: {noun} {', '.join(map(str, members))}")
         probes = ", ".join(map(self.show, classify.probes))
         body = tag("div", plain(classes, "Classes"), runs(proofs, "Pairs"))
         return fold(f"Classes of unifiers that agree on {probes}", body, kind="case")

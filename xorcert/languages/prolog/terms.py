@@ -58,8 +58,9 @@ class Terms:
         if self._is_sum(node):
             return (yield from self._sum(node))
         args = []
-        for argument in () if node.kind == "variable" else node.args:
-            args.append((yield self._term(argument)))
+        if not node.kind == "variable":
+            for argument in node.args:
+                args.append((yield self._term(argument)))
         try:
             return self._built(node, args)
         except InputError as error:

@@ -26,7 +26,9 @@ def consequences(others: Sequence[Sequent], horn: Sequence[Sequent]) -> Iterator
     needed: set[Signature] = set()
     for heads, body, place, label, _ in others:
         open_ = [head for head in heads if head.signature not in denied]
-        for head in (open_ or heads) if len(open_) < 2 else ():
+        if len(open_) > 1:
+            continue
+        for head in open_ or heads:
             if head.predicate != EQUALS:
                 rest = [each for each in heads if each != head]
                 needed.update(each.signature for each in rest)

@@ -51,8 +51,9 @@ class Relation(dict[Row, Instance | None]):
 
     def by(self, positions: Row) -> dict[Row, list[Row]]:
         done, index = self._indexes.get(positions) or (0, defaultdict(list))
-        for row in islice(self, done, None) if done < len(self) else ():
-            index[tuple([row[at] for at in positions])].append(row)
+        if done < len(self):
+            for row in islice(self, done, None):
+                index[tuple([row[at] for at in positions])].append(row)
         self._indexes[positions] = len(self), index
         return index
 
@@ -242,7 +243,8 @@ class _Join:
             for term in set(stack.pop()) - seen:
                 seen.add(term)
                 ready = frozenset(atom for atom in term if not store.mask[atom] & ~self.bound)
-                live += [ready] * bool(store.mask_of(ready))
+                if store.mask_of(ready):
+                    live.append(ready)
                 stack += [store.args[atom] for atom in term - ready]
         columns = [*map(self._column, dict.fromkeys(live)), *(column for _, column in self.wanted)]
         kept = (

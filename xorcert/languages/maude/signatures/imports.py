@@ -220,11 +220,11 @@ def _renamed(
 
     def copy(module: Module) -> Module:
         own = Signature(imported_by(module)) if module.statements else None
-        operators = {
-            (each.pieces, (*each.domain, each.kind)): mapping.new
-            for each in (own.operators if own else ())
-            if (mapping := mapping_for(each.pieces, [*each.domain, each.kind]))
-        }
+        operators = {}
+        if own is not None:
+            for each in own.operators:
+                if mapping := mapping_for(each.pieces, [*each.domain, each.kind]):
+                    operators[each.pieces, (*each.domain, each.kind)] = mapping.new
         # The library's operators have no ranks here, so a mapping with a rank may leave a namesake.
         moved = [mapping for mapping in mappings if mapping.old in module.reserved]
         reserved = module.reserved - {mapping.old for mapping in moved if mapping.rank is None}
