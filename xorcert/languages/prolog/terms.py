@@ -58,7 +58,7 @@ class Terms:
         if self._is_sum(node):
             return (yield from self._sum(node))
         args = []
-        if not node.kind == "variable":
+        if node.kind != "variable":
             for argument in node.args:
                 args.append((yield self._term(argument)))
         try:
