@@ -1,4 +1,4 @@
-"""What terms do when they fail. ProVerif 2.05 gives each of these results too."""
+"""What terms do when they fail. ProVerif 2.05 contradicts none of these results."""
 
 import pytest
 
