@@ -154,3 +154,9 @@ def test_xors_type_is_the_sum_sort():
     theory = read("set ignoreTypes = false. fun xor(key, key): key.").protocol.theory
     assert theory.sums == ("key",)
     assert dict(theory.symbols)["senc"] == "bitstring"
+
+
+@pytest.mark.parametrize("equation", ["a = b", f"{XY} x = y", f"{XY} h(x) = h(y)"])
+def test_a_test_is_not_folded_where_an_equation_could_make_it_hold(equation):
+    model = read(f"equation {equation}.", "if h(a) = h(b) then event yes")
+    assert shown(model.protocol.process) == "if h(b) = h(a) {yes} {0}"

@@ -99,6 +99,7 @@ def test_the_attacker_counts_down():
         ("let x = m in event yes else event no", "let x = m {yes} {0}"),
         ("get t(x) suchthat x <> m in event yes", "get t(x) {if m = x {unfit} {yes}} {0}"),
         ("get t(=m) in 0 else event no", "get t(_) {if m = _ {0} {unfit}} {no}"),
+        ("if h((m, a)) = h((m, b)) then event yes else event no", "no"),
         ("out(c, second(m, a))", "out a"),
     ],
 )

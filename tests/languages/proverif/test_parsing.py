@@ -24,7 +24,7 @@ def Cipher(plain, lock, unlock) {
         ("if a = b then if a = s then 0 else event no", "if b = a {if s = a {0} {no}} {0}"),
         ("if a = b then let x = a else event no", "if b = a {let x = a {0} {0}} {no}"),
         ("event yes | event no | 0", "(yes | no | 0)"),
-        ("if a = b || a = s && b = s then 0", "if b = a {0} {if s, s = a, b {0} {0}}"),
+        ("if a = b || a = s && a = b then 0", "if b = a {0} {if s, b = a, a {0} {0}}"),
         ("out(c, 1 + 2 - 1)", "let _succ(_) = _succ(_succ(_succ(_0))) {out _} {0}"),
         ("n <-R key; x <- senc(a, n); out(c, x)", "new n; let x = senc(a, n) {out x} {0}"),
         ("!i <= N event yes", "!; yes"),
@@ -35,7 +35,8 @@ def Cipher(plain, lock, unlock) {
     ],
 )
 def test_reach(process, structure):
-    assert shown(read("param N.", process).protocol.process) == structure
+    model = read("param N.", f"in(c, a: bitstring); {process}")
+    assert shown(model.protocol.process.then) == structure
 
 
 def test_cryptoverifs_declarations_are_passed_over():

@@ -16,6 +16,7 @@ from xorcert.languages.proverif.meaning.vocabulary import Vocabulary, name_of
 from xorcert.languages.proverif.meaning.xor import Xor, recognised
 from xorcert.languages.proverif.parsing.tree import Sources
 from xorcert.processes import Model, Protocol, Query, Unsupported, source_name
+from xorcert.signatures import Signature
 from xorcert.storage.files import read_text
 
 _AS_WRITTEN = Xor(None, "no function is read as XOR, because of --as-written")
@@ -67,7 +68,8 @@ def _read(sources: Sources, wanted: str | None, as_written: bool) -> Model:
     destructors = {each: reductions_of(words, each) for each in declared if each.rules}
     for destructor, reductions in destructors.items():
         require_one_result(words, equations.theory, destructor, reductions)
-    compiler = Compiler(words, destructors, queries.marks, settings.precise)
+    signature = None if equations.omitted else Signature(equations.theory)
+    compiler = Compiler(words, destructors, signature, queries.marks, settings.precise)
     process = compiler.main(model.process)
     operations = operations_of(words, destructors, equations)
     protocol = Protocol(equations.theory, equations.omitted, operations, settings.passive, process)

@@ -113,7 +113,7 @@ def _is_syntactic(signature: Signature, rule: Reduction) -> bool:
     return all(signature.rigid(atom) and not signature.commutes(atom) for atom in applications)
 
 
-def _clash(signature: Signature, pairs: Sequence[tuple[Term, Term]]) -> bool:
+def clash(signature: Signature, pairs: Sequence[tuple[Term, Term]]) -> bool:
     """Say quickly that the terms of some pair are never equal."""
     waiting, seen = list(pairs), set(pairs)
     for left, right in waiting:
@@ -135,7 +135,7 @@ def _agree(words: Vocabulary, signature: Signature, one: Reduction, other: Reduc
         return True
     sides = zip(one.patterns, other.patterns, strict=True)
     pairs = [(s, t) for s, t in sides if s is not None and t is not None]
-    if _clash(signature, pairs):
+    if clash(signature, pairs):
         return True
     theirs = variables_of([other.result, *(t for _, t in pairs)])
     rename = applier({x.name: term_of(words.copy(x)) for x in theirs})

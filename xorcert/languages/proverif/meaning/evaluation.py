@@ -5,6 +5,7 @@ whether one has failed. So an event in `false && (event e; true)` happens.
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from xorcert.languages.proverif.checking.expressions import COMPARISONS
@@ -14,6 +15,7 @@ from xorcert.languages.proverif.meaning.destructors import Reduction, Value
 from xorcert.languages.proverif.meaning.guards import Branch, Guard
 from xorcert.languages.proverif.meaning.vocabulary import Vocabulary, term_of
 from xorcert.processes import SUCCESSOR, ZERO_OF_NAT, Event, Process, Stop
+from xorcert.signatures import Signature
 from xorcert.terms import ZERO, Term
 
 # For each binder that a query speaks of, its hidden events with the variables that they record.
@@ -66,9 +68,11 @@ class Evaluator:
         self,
         words: Vocabulary,
         destructors: Mapping[Symbol, Sequence[Reduction]],
+        signature: Signature | None,
         marks: Marks,
         is_precise: bool,
     ) -> None:
+        self.guard = partial(Guard, words, signature)
         self.marks = marks
         self.is_precise = is_precise
         self.words = words
@@ -152,7 +156,7 @@ class Evaluator:
         self._enter(expression.at)
         kind, symbol = expression.kind, expression.symbol
         if expression.simple:
-            guard = Guard(self.words)
+            guard = self.guard()
             value = guard.settled(self.under(guard, expression, frame))
             process = guard.process(lambda: then(value), lambda: then(None), frame.line)
         elif kind == "fail":
@@ -202,11 +206,11 @@ class Evaluator:
     ) -> Process:
         """Evaluate terms that all must succeed. `then` may add to the guard, and must use it."""
         if all(part.simple for part in parts):
-            guard = Guard(self.words)
+            guard = self.guard()
             return then(guard, [self.under(guard, part, frame) for part in parts])
 
         def found(values: list[Value]) -> Process:
-            return then(Guard(self.words), [value for value in values if value is not None])
+            return then(self.guard(), [value for value in values if value is not None])
 
         return self.values(parts, frame, found, failure)
 
@@ -237,7 +241,7 @@ class Evaluator:
             if number == len(rules):
                 return then(None)
             self._enter(expression.at, _RULE_COST)
-            guard, result = Guard(self.words), None
+            guard, result = self.guard(), None
             if rule := rules[number].given([value is None for value in values]):
                 result = guard.rewritten(rule, [value for value in values if value is not None])
                 result = result and self.words.bounded(result, expression.at)
@@ -327,7 +331,7 @@ class Evaluator:
 
         if no is failure:
             return self.guarded(sides, frame, compare, failure)
-        return self.terms(sides, frame, lambda terms: compare(Guard(self.words), terms), failure)
+        return self.terms(sides, frame, lambda terms: compare(self.guard(), terms), failure)
 
     def _compared(self, test: Expression, terms: list[Term], yes: Branch, no: Branch) -> Process:
         numbers = [number for number in map(_number, terms) if number is not None]

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
+from xorcert.languages.proverif.meaning.destructors import clash
 from xorcert.languages.proverif.meaning.vocabulary import (
     Vocabulary,
     lone_variable,
@@ -10,6 +11,7 @@ from xorcert.languages.proverif.meaning.vocabulary import (
     variables_of,
 )
 from xorcert.processes import Match, Process, Rewrite, Stop, is_temporary
+from xorcert.signatures import Signature
 from xorcert.terms import Atom, Term, atoms_in, cancel
 
 Branch = Callable[[], Process]
@@ -44,10 +46,14 @@ class _Step(NamedTuple):
 
 
 class Guard:
-    """Terms that were made under a guard must pass through `settled` before they are used."""
+    """Terms that were made under a guard must pass through `settled` before they are used.
 
-    def __init__(self, words: Vocabulary) -> None:
+    `signature` tells which terms are never equal. It is None if the theory lacks an equation.
+    """
+
+    def __init__(self, words: Vocabulary, signature: Signature | None) -> None:
         self.words = words
+        self.signature = signature
         self.fails = False
         self._steps: list[_Step] = []
         self._replaced: list[Callable[[Term], Term]] = []
@@ -82,9 +88,9 @@ class Guard:
         """Bind `variables` so that each term equals its pattern."""
         pairs = [(self.settled(term), self.settled(pattern)) for term, pattern in pairs]
         pairs = [(term, pattern) for term, pattern in pairs if term != pattern]
-        booleans = {self.words.true, self.words.false}
-        self.fails |= any(set(pair) == booleans for pair in pairs)
-        if pairs and not self._joins_last_step(pairs, variables):
+        if self.signature and clash(self.signature, pairs):
+            self.fails = True
+        elif pairs and not self._joins_last_step(pairs, variables):
             self._steps.append(_Step(pairs, list(variables)))
 
     def _joins_last_step(self, pairs: Sequence[Pair], variables: Sequence[Atom]) -> bool:

@@ -200,7 +200,7 @@ class Compiler(Evaluator):
             return self.unsupported("a 'get' or a secret within the condition of a 'get'", get.at)
 
         def read(compared: list[Term]) -> Process:
-            guard, row = Guard(self.words), [self._variable_for(each) for each in patterns]
+            guard, row = self.guard(), [self._variable_for(each) for each in patterns]
             bound = self._received(guard, row, patterns, compared)
             inner = Frame({**frame.values, **bound}, frame.line)
             fit = once(lambda: self._on(first, frame, bound, then))
