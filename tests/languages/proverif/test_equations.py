@@ -143,13 +143,6 @@ def test_unused_equations_that_could_bear_on_all_terms_are_not_dropped(equations
     assert read(equations).protocol.omitted
 
 
-def test_the_attacker_can_use_an_omitted_equation():
-    law = f"equation {XY} plus(tag(x), tag(y)) = tag(plus(x, y))."
-    declarations = f"{PLUS} fun tag(bitstring): bitstring [private]. {law} {ASSOCIATES}"
-    query = "query attacker(tag(plus(a, a)))."
-    assert results(declarations + query, "out(c, tag(a))") == "false"
-
-
 def test_xors_type_is_the_sum_sort():
     theory = read("set ignoreTypes = false. fun xor(key, key): key.").protocol.theory
     assert theory.sums == ("key",)

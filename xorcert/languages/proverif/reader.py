@@ -71,7 +71,7 @@ def _read(sources: Sources, wanted: str | None, as_written: bool) -> Model:
     signature = None if equations.omitted else Signature(equations.theory)
     compiler = Compiler(words, destructors, signature, queries.marks, settings.precise)
     process = compiler.main(model.process)
-    operations = operations_of(words, destructors, equations)
+    operations = operations_of(words, destructors, equations.idle)
     protocol = Protocol(equations.theory, equations.omitted, operations, settings.passive, process)
     found = queries.found
     if obstacles := [*settings.obstacles, *queries.obstacles, *compiler.obstacles]:

@@ -1,25 +1,18 @@
 """All that the attacker can compute."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import product
 
 from xorcert.languages.proverif.checking.symbols import Symbol
 from xorcert.languages.proverif.limits import MAX_MAY_FAIL
 from xorcert.languages.proverif.meaning.destructors import Reduction
-from xorcert.languages.proverif.meaning.equations import Equations
-from xorcert.languages.proverif.meaning.vocabulary import (
-    Vocabulary,
-    lone_variable,
-    name_of,
-    term_of,
-    variables_of,
-)
-from xorcert.processes import Omitted, Operation, Rewrite, source_name
-from xorcert.terms import ZERO, arguments_in, atoms_in
+from xorcert.languages.proverif.meaning.vocabulary import Vocabulary, name_of, term_of
+from xorcert.processes import Operation, Rewrite, source_name
+from xorcert.terms import ZERO
 
 
 def operations_of(
-    words: Vocabulary, destructors: Mapping[Symbol, Sequence[Reduction]], equations: Equations
+    words: Vocabulary, destructors: Mapping[Symbol, Sequence[Reduction]], idle: Collection[str]
 ) -> tuple[Operation, ...]:
     """A tuple of a kind that the model never uses is as good as a new name, and so is left out."""
     symbols = words.symbols
@@ -27,33 +20,18 @@ def operations_of(
     if symbols.uses_nat:
         functions += [symbols.zero, symbols.successor]
     found: list[Operation] = []
-    public: set[str] = set()
     for symbol in functions:
         vanishes = symbol.converter and not symbols.typed
-        if symbol.private or vanishes or symbol in words.zeros or name_of(symbol) in equations.idle:
+        if symbol.private or vanishes or symbol in words.zeros or name_of(symbol) in idle:
             continue
         if symbol is words.xor or symbol.role in ("constructor", "free name"):
             found += _constructor(words, symbol)
-            public.add(name_of(symbol))
         elif symbol in destructors:
             found += _destructor(words, symbol, destructors[symbol])
     if words.xor:
         label = source_name(words.zeros[0].name) if words.zeros else "0"
         found.append(Operation(label, (Rewrite((), ZERO),)))
-    return (*found, *_shortcuts(public, equations.omitted))
-
-
-def _shortcuts(public: Collection[str], omitted: Iterable[Omitted]) -> Iterator[Operation]:
-    """What the attacker builds as one side of an omitted equation, he has as the other side too."""
-    for equation in omitted:
-        for side, other in ((equation.left, equation.right), (equation.right, equation.left)):
-            terms = [side, *arguments_in(atoms_in([side]))]
-            if any(len(term) > 1 for term in terms) or not side or side[0].name not in public:
-                continue
-            if any(map(lone_variable, side[0].args)):  # as in associativity: no search would end
-                continue
-            if set(variables_of([other])) <= set(variables_of([side])):
-                yield Operation(source_name(side[0].name), (Rewrite(side[0].args, other),))
+    return tuple(found)
 
 
 def _constructor(words: Vocabulary, symbol: Symbol) -> Iterator[Operation]:
