@@ -59,9 +59,13 @@ def query_within(
     program: Program, budget: Budget, certify: bool = False, max_clauses: int = MAX_CLAUSES
 ) -> Verdict:
     """That a query is not derivable is always checked: only the evidence shows it."""
+    from xorcert.logic.shortening import shortened
     from xorcert.logic.turns import decide
 
-    certificate = ProgramCertificate(require_program(program), decide(program, budget, max_clauses))
+    evidence = decide(require_program(program), budget, max_clauses)
+    if isinstance(evidence, Proof):
+        evidence = shortened(program, evidence)
+    certificate = ProgramCertificate(program, evidence)
     if not isinstance(certificate.evidence, Proof) and _is_incomplete(program):
         raise Undecided("no proof exists without the formulas that were left out; see the notes")
     is_checked = certify or not isinstance(certificate.evidence, Proof)

@@ -3,7 +3,7 @@
 Forward chaining and elimination put the instances in order, and keep those that the query needs.
 """
 
-from collections import defaultdict, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import reduce
 from itertools import pairwise
@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from xorcert.errors import Undecided
 from xorcert.invariants import Attack, Instance
-from xorcert.literals import DIF, Literal, variables_of
+from xorcert.literals import DIF, Literal, arguments_of, variables_of
 from xorcert.logic.derivations import Choose, sources
 from xorcert.logic.saturation.clauses import Origin
 from xorcert.logic.saturation.engine import Saturation
@@ -24,7 +24,7 @@ from xorcert.programs import REFLEXIVITY, Proof, ProofStep
 from xorcert.rewriting import applier_in
 from xorcert.signatures import Signature
 from xorcert.substitutions import FROZEN, rewriter
-from xorcert.terms import Atom, Term
+from xorcert.terms import Atom, Term, atoms_in
 from xorcert.theories import sorted_variable
 from xorcert.unify.bits import positions
 
@@ -86,7 +86,14 @@ def _choices(clauses: Clauses, search: Saturation) -> Iterator[Choose]:
         return lambda x: next((t for t in pool if store.fits(t, store.sort(x))), NOTHING)
 
     if len(search.spans) == 1 and known and not store.args[min(known[0])]:
-        yield first([*known, NOTHING, *named])
+        # A constant that the program names only once, such as nil, is not mistaken for an agent.
+        uses = Counter(atom.name for each in clauses for atom in atoms_in(arguments_of(each)))
+        idle = [
+            t
+            for t in known
+            if not store.args[min(t)] and uses[store.symbols[store.symbol[min(t)]].name] == 1
+        ]
+        yield first([*idle, *known, NOTHING, *named])
     yield first([NOTHING, *known, *named])
     if not store.theory.sorts and not any(g.predicate == DIF for each in clauses for g in each):
         return

@@ -79,7 +79,7 @@ def test_a_very_deep_proof_is_only_listed():
 
 def test_bulls_attack_is_short_and_carries_the_programs_comments():
     found = account((EXAMPLES / "bull.pl").read_text("utf-8"))
-    assert len(found.steps) <= 20
+    assert len(found.steps) <= 14
     assert found.steps[-1].text.startswith("k(a, b) = ")
     assert any("The server checks" in comment for _, comment in found.comments)
     assert not any("pair(" in step.text for step in found.steps)
