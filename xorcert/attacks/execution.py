@@ -60,7 +60,6 @@ class Execution:
 
     def take(self, step: r.Step, *moves: tuple[int, Spot]) -> int:
         """Take a step that brings these threads to these spots, and return its number."""
-        self.scene.budget.remaining()
         self.world.take(step)
         self.moves.append([(self.spots[number], spot) for number, spot in moves])
         for number, spot in moves:

@@ -153,6 +153,7 @@ def _conclusion(
     """Return partners, one of which the conclusion needs however it holds."""
     waiting, partners = [Way((Goal(query.conclusion, len(moments)),))], set()
     for case in breach.cases:
+        values.budget.remaining()
         if not waiting:
             raise Rejected("there are too many cases")
         way = waiting.pop()

@@ -82,6 +82,7 @@ class Values:
             raise Rejected(error.cause) from None
         self.layout = layout_for(with_theory(problem, protocol.theory), demand, budget)
         self.signature, self.demand = self.layout.signature, demand
+        self.budget = budget or Budget()
         self.label = "the run"
         self.names: set[Atom] = set()
         self._made: set[Atom] = set()  # atoms that hold no other names

@@ -54,6 +54,7 @@ class World:
         self.moments: list[Moment] = []
 
     def take(self, step: r.Step) -> None:
+        self.values.budget.remaining()
         self.values.label = f"step {len(self.moments) + 1} of the run"
         try:
             if type(step) not in _RULES:
@@ -282,8 +283,6 @@ def world_after(
     """Take all steps. `others` holds any further terms that the caller will lay out."""
     world = World(protocol, Values(protocol, run.blur, (run, others), demand, budget))
     for step in run.steps:
-        if budget:
-            budget.remaining()
         world.take(step)
     return world
 
