@@ -1,6 +1,5 @@
 """The certificate of a model's query: a run that breaks it, or evidence for each of its parts."""
 
-from collections.abc import Iterable
 from functools import cached_property
 
 from xorcert import processes as p
@@ -10,8 +9,7 @@ from xorcert.checker.prover import prove_demanded
 from xorcert.errors import Rejected
 from xorcert.invariants import Invariant
 from xorcert.limits import Budget
-from xorcert.literals import DIF, Literal
-from xorcert.programs import Model, Program, ProgramCertificate
+from xorcert.programs import Model, Program, ProgramCertificate, unguarded
 from xorcert.runs import Run
 from xorcert.translation import VERSION
 from xorcert.translation.parts import parts_of
@@ -61,7 +59,7 @@ class Checker:
         if isinstance(own, Model):
             from xorcert.checker.horn import prove_program
 
-            return prove_program(ProgramCertificate(unguarded(translation), own), budget)[1]
+            return prove_program(ProgramCertificate(for_countermodel(translation), own), budget)[1]
         program, claim, _, settings = translation
         last = self.closed.get(settings)
         is_closed = last is not None and last.program is own.program and last.spaces == own.spaces
@@ -84,12 +82,5 @@ def translations(certificate: ModelCertificate, budget: Budget) -> Translated:
     return Checker(protocol).translations(query, evidence, budget)
 
 
-def unguarded(translation: Translation) -> Program:
-    """Return the program for a countermodel, in which `dif` and all that is assumed is true."""
-    program, granted = translation.program, {(DIF, 2), *translation.claim.assumed}
-
-    def left(goals: Iterable[Literal]) -> tuple[Literal, ...]:
-        return tuple(goal for goal in goals if goal.signature not in granted)
-
-    clauses = tuple(clause._replace(body=left(clause.body)) for clause in program.clauses)
-    return program._replace(clauses=clauses, query=left(program.query))
+def for_countermodel(translation: Translation) -> Program:
+    return unguarded(translation.program, translation.claim.assumed)

@@ -6,7 +6,7 @@ from string import digits
 from typing import Any
 
 from xorcert import programs
-from xorcert.checker.protocols import translations, unguarded
+from xorcert.checker.protocols import translations, for_countermodel
 from xorcert.invariants import Invariant
 from xorcert.limits import Budget
 from xorcert.messages import plural, printable
@@ -152,7 +152,7 @@ def _countermodel(
         f"A model with values of {plural(model.bits, 'bit')} holds all that the process and the "
         "attacker can do."
     )
-    why = why_query_fails(unguarded(translation), model, vocabulary)
+    why = why_query_fails(for_countermodel(translation), model, vocabulary)
     return Description((Listing(heading, (Entry(why),)),), ())
 
 

@@ -4,7 +4,7 @@ from xorcert.checker import correspondences
 from xorcert.checker.breaches import check_run
 from xorcert.checker.horn import model_queries
 from xorcert.checker.obligations import Obligation
-from xorcert.checker.protocols import translations, unguarded
+from xorcert.checker.protocols import for_countermodel, translations
 from xorcert.export.smtlib.programs import denials
 from xorcert.export.smtlib.unification import denied, script
 from xorcert.invariants import Invariant
@@ -41,7 +41,7 @@ def model_to_smtlib(certificate: ModelCertificate) -> str:
             correspondences.closed(program, claim, own, found.append, budget)
             correspondences.follows(program, claim, own, found.append, budget)
         else:
-            definitions, violations = model_queries(unguarded(translation), own, budget)
+            definitions, violations = model_queries(for_countermodel(translation), own, budget)
             commands += ["(push 1)", definitions, *denials(violations), "(pop 1)"]
     if not found and not commands:  # silence must not pass for proof
         found.append(Obligation("nothing to prove", [], []))
