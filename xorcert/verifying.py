@@ -58,7 +58,7 @@ class Verifier:
         attempt = _Attempt(self, query, budget)
         try:
             evidence = attempt.evidence()
-        except Undecided as reason:
+        except (Undecided, InputError) as reason:  # the latter for a limit of the checker's
             return attempt.undecided(str(reason))
         except Rejected as reason:
             return attempt.undecided(f"the checker rejected what the search found: {reason}")

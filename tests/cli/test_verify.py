@@ -129,7 +129,8 @@ def test_check_loads_neither_a_search_nor_the_reader(saved):
 def test_export_to_smtlib(cli, saved):
     for path in saved:
         script = cli("export", "--to", "smtlib", path).out.removesuffix("(exit)\n")
-        answers = z3.Z3_eval_smtlib2_string(z3.Context().ref(), script).split()
+        context = z3.Context()
+        answers = z3.Z3_eval_smtlib2_string(context.ref(), script).split()
         assert answers == ["unsat"] * script.count("(check-sat) ;")
         assert answers
 

@@ -15,7 +15,7 @@ from xorcert.translation.translator import Translator
 from xorcert.translation.walk import Options
 
 HEAD = """
-free c: channel. free d: channel [private]. free a, b: bitstring. free s, k: bitstring [private].
+free c: channel. free d: channel [private]. const a, b: bitstring. free s, k: bitstring [private].
 fun h(bitstring): bitstring. fun enc(bitstring, bitstring): bitstring.
 reduc forall m: bitstring, y: bitstring; dec(enc(m, y), y) = m.
 table t(bitstring). event A(bitstring). event B(bitstring). event C(bitstring).
@@ -140,7 +140,7 @@ CASES = {
         "event B(a); out(c, s)",
     ),
     "premise on a table": (X + "table(t(x)) ==> x = a.", READ + "insert t(x)", "insert t(a)"),
-    "premise on a channel": ("query mess(d, s).", "out(d, s)", "out(d, k)"),
+    "premise on a channel": ("query mess(d, s).", "out(d, s) | in(d, x: bitstring)", "out(d, k)"),
     "later rewrite": (OPEN + SECRET, "0", None),
     "earlier rewrite": (SHUT + SECRET, None, "0"),
     "passive": (

@@ -9,11 +9,9 @@ import click
 from xorcert.cli import console, options
 from xorcert.cli.outcomes import claim_lines, report_notes, require_no_notes
 from xorcert.errors import Place
-from xorcert.languages.proverif.reader import load_file, read_model
 from xorcert.limits import Budget
 from xorcert.messages import plural, printable
 from xorcert.processes import Model, Query, Unsupported
-from xorcert.reports.attacks.laws import AsWritten
 from xorcert.storage.files import place_of_file, write_text
 from xorcert.verdicts import FALSE, TRUE, UNDECIDED, ModelCertificate, QueryResult
 from xorcert.verifying import TIMEOUT, Verifier, check_model, chosen, number_in
@@ -69,6 +67,8 @@ def verify(
       xorcert verify --query 2 --explain model.pv
       xorcert verify -o certificates --html report.html model.pv
     """
+    from xorcert.reports.attacks.laws import AsWritten
+
     model, libraries = _read(path, reading, strict)
     as_written = AsWritten(model.text, libraries, timeout)
     queries = chosen(model, numbers or None)
@@ -121,6 +121,7 @@ def _read(
     path: str, reading: options.Reading, strict: bool
 ) -> tuple[Model, list[tuple[str, Place]]]:
     """Return the libraries too, since a pipe can be read only once."""
+    from xorcert.languages.proverif.reader import load_file, read_model
 
     options.require_distinct(None, [path, *reading.libraries])
     text, place = load_file(path)

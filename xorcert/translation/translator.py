@@ -1,6 +1,6 @@
 """A part of a query as a program and a claim. If the claim holds, so does the part."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from itertools import count
 from typing import NamedTuple
 
@@ -42,10 +42,9 @@ class Translator:
     def translate(self, part: Part, options: Options, context: bool, budget: Budget) -> Translation:
         """Without `context` a nested part asks for more, and needs no second copy of clauses."""
         events = [each for each in facts_of(part.conclusion) if isinstance(each, p.Happened)]
-        main = self._widened(options, part.premises)._replace(
-            begins=options.begins | {each.event for each in events if not each.injective},
-            identified=options.identified | {each.event for each in events if each.injective},
-        )
+        identified = options.identified | {each.event for each in events if each.injective}
+        begins = (options.begins | {each.event for each in events}) - identified
+        main = self._widened(options, part.premises)._replace(begins=begins, identified=identified)
         settings: tuple[Options, ...] = (main,)
         query = [self._goal(each) for each in part.premises]
         if context and part.context:
@@ -56,7 +55,7 @@ class Translator:
             self.written[settings] = self._write(settings, budget)
         program, claim, origins, _ = self.written[settings]
 
-        conclusion = tuple(_conclusion(part))
+        conclusion = tuple(_conclusion(part, identified))
         goals = [goal for each in conclusion for goal in each.goals]
         end = v.together(part.ends) if any(each.begins for each in conclusion) else Term()
         # The claim reads a variable as given if the query has it.
@@ -140,20 +139,22 @@ def _ever(literal: Literal) -> Literal:
     return literal._replace(predicate=EVER + literal.predicate)
 
 
-def _conclusion(part: Part) -> Iterator[Alternative]:
+def _conclusion(part: Part, identified: Container[str]) -> Iterator[Alternative]:
     """An alternative that speaks of the attacker, a channel or a table is left out."""
     for slots in alternatives(part.conclusion, count(1)):
         if all(isinstance(fact, p.Happened | p.Equal | p.Different) for _, fact in slots):
-            yield _alternative(slots)
+            yield _alternative(slots, identified)
 
 
-def _alternative(slots: Sequence[Slot]) -> Alternative:
+def _alternative(slots: Sequence[Slot], identified: Container[str]) -> Alternative:
     goals, begins = [], []
     for slot, fact in slots:
         if isinstance(fact, p.Happened):
-            where = v.own_variable(f"Begin{slot}") if fact.injective else None
-            goals.append(v.begun(fact.event, fact.args, where))
-            if where is not None:
+            where = v.own_variable(f"Begin{slot}")
+            goals.append(
+                v.begun(fact.event, fact.args, where if fact.event in identified else None)
+            )
+            if fact.injective:
                 begins.append(v.own(f"slot{slot}", where))
         elif isinstance(fact, p.Equal):
             goals.append(v.equal(*fact))

@@ -75,9 +75,13 @@ class Place(NamedTuple):
 
         return tuple(map(rewriter(value), terms))
 
-    def where(self, *more: Term) -> Term:
-        """Identify what happens here. `more` must be determined by the sessions."""
-        return v.own(f"at{self.number}", *self.sessions, *more)
+    def where(self) -> Term:
+        """Identify what happens here."""
+        return v.own(f"at{self.number}", *self.sessions)
+
+    def history(self) -> Term:
+        """Identify it too, since the sessions determine the inputs."""
+        return v.own(f"after{self.number}", *self.sessions, *self.inputs)
 
 
 class Walk:
@@ -182,10 +186,10 @@ class Walk:
 
     def _event(self, at: Place, name: str, args: Sequence[Term]) -> Place:
         """An event counts for itself, so it is a goal of its own clause."""
-        if name in self.options.begins:
-            at = at.given(v.begun(name, args, None))
         if name in self.options.identified:
-            at = at.given(v.begun(name, args, at.where(*at.inputs)))
+            at = at.given(v.begun(name, args, at.history()))
+        elif name in self.options.begins:
+            at = at.given(v.begun(name, args, None))
         if name in self.options.ends:
             at = self._emit(at, [v.ended(name, args, at.where())])
         return at
