@@ -1,7 +1,7 @@
 """Write proofs/corpus/ afresh. It covers every rule of the checker and every verdict.
 
-Those that need the format `xorcert/2` go into its folder `second`. The frozen sets in
-proofs/frozen/ are never written here: they show that old files still open.
+Those that need the format `xorcert/2` or `xorcert/3` go into its folders `second` and `third`. The
+frozen sets in proofs/frozen/ are never written here: they show that old files still open.
 """
 
 import argparse
@@ -117,7 +117,10 @@ PROGRAMS: dict[str, tuple[str, Any]] = {
     "countermodel-with-rules": ("p(d(j, X)) :- p(X). p(e(k, m)). ?- p(m).", _DECRYPTION),
 }
 
-Saved = xorcert.Certificate | xorcert.ProgramCertificate
+# What needs `xorcert/3`: each query of these models in examples/models/.
+MODELS = ("tag_replay", "pad_fresh", "vacuous", "forward_secrecy")
+
+Saved = xorcert.Certificate | xorcert.ProgramCertificate | xorcert.ModelCertificate
 
 
 def certificates() -> Iterator[tuple[str, Saved]]:
@@ -135,6 +138,12 @@ def certificates() -> Iterator[tuple[str, Saved]]:
     for name, (text, theory) in PROGRAMS.items():
         program = xorcert.parse_program(text, theory=theory)
         yield f"second/program-{name}", xorcert.query(program, certify=True).certificate
+    for name in MODELS:
+        model = xorcert.load_model(CORPUS.parents[1] / "examples" / "models" / f"{name}.pv")
+        for number, found in enumerate(xorcert.verify(model), 1):
+            if found.certificate is None:
+                raise SystemExit(f"{name}: query {number} is now {found.result}")
+            yield f"third/model-{name.replace('_', '-')}-{number}", found.certificate
 
 
 def main() -> None:
@@ -142,7 +151,8 @@ def main() -> None:
     parser.add_argument("folder", nargs="?", type=Path, default=CORPUS)
     folder = parser.parse_args().folder
     proved = dict(certificates())  # all of them, before anything is replaced
-    (folder / "second").mkdir(parents=True, exist_ok=True)
+    for part in "second", "third":
+        (folder / part).mkdir(parents=True, exist_ok=True)
     for name, certificate in proved.items():
         xorcert.save_certificate(certificate, folder / f"{name}.json")
     print(f"wrote {len(proved)} certificates to {folder}")

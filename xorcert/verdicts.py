@@ -10,6 +10,8 @@ from xorcert.runs import Run
 from xorcert.translation import VERSION
 from xorcert.translation.walk import Options
 
+TIMEOUT = 60.0  # seconds for each query; the question is undecidable, so there is always a limit
+
 TRUE, FALSE, UNDECIDED, UNSUPPORTED = "true", "false", "undecided", "unsupported"
 BROKEN, HOLDS, VACUOUS = CLAIMS = MODEL_CLAIMS
 

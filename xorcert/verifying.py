@@ -36,7 +36,6 @@ from xorcert.verdicts import (
 if TYPE_CHECKING:
     from xorcert.logic.turns import Searches
 
-TIMEOUT = 60.0  # seconds for each query; the question is undecidable, so there is always a limit
 MAX_ATTACKS = 12  # on one translation, that turn out to be no runs
 MAX_RETRIES = 4
 KEPT_SEARCHES = 3
@@ -228,7 +227,11 @@ def verify_within(
     model: p.Model, numbers: Iterable[int] | None, timeout: float | None
 ) -> list[QueryResult]:
     verifier = Verifier(model)
-    return [verifier.decide(query, Budget(timeout)) for _, query in chosen(model, numbers)]
+    budget, results = Budget(timeout), []
+    for _, query in chosen(model, numbers):
+        budget.restart()
+        results.append(verifier.decide(query, budget))
+    return results
 
 
 def chosen(

@@ -15,7 +15,7 @@ from xorcert.translation.translator import Translator
 from xorcert.translation.walk import Options
 
 HEAD = """
-free c: channel. free d: channel [private]. const a, b: bitstring. free s, k: bitstring [private].
+free c: channel. free d: channel [private]. const a, b: bitstring. const s, k: bitstring [private].
 fun h(bitstring): bitstring. fun enc(bitstring, bitstring): bitstring.
 reduc forall m: bitstring, y: bitstring; dec(enc(m, y), y) = m.
 table t(bitstring). event A(bitstring). event B(bitstring). event C(bitstring).
@@ -103,6 +103,12 @@ CASES = {
         "event A(b); event A(a)",
         "event A(a); event A(b)",
     ),
+    "both a begin and an end": (
+        X + "inj-event(A(x)) ==> inj-event(A(a)).",
+        f"! {READ} event A(x)",
+        f"! {READ} event A(a)",
+    ),
+    "an event that never happens": (AFTER, "event A(a)", "if a = b then event A(a)"),
     "two sessions of an end": (INJECTIVE, "event B(a); ! event A(a)", "! event B(a); event A(a)"),
     "two places of an end": (
         INJECTIVE,

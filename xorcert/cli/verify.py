@@ -13,8 +13,7 @@ from xorcert.limits import Budget
 from xorcert.messages import plural, printable
 from xorcert.processes import Model, Query, Unsupported
 from xorcert.storage.files import place_of_file, write_text
-from xorcert.verdicts import FALSE, TRUE, UNDECIDED, ModelCertificate, QueryResult
-from xorcert.verifying import TIMEOUT, Verifier, check_model, chosen, number_in
+from xorcert.verdicts import FALSE, TIMEOUT, TRUE, UNDECIDED, ModelCertificate, QueryResult
 
 _ENDINGS = {TRUE: ("is true.", "green"), FALSE: ("is false.", "red")}
 
@@ -68,6 +67,7 @@ def verify(
       xorcert verify -o certificates --html report.html model.pv
     """
     from xorcert.reports.attacks.laws import AsWritten
+    from xorcert.verifying import Verifier, chosen
 
     model, libraries = _read(path, reading, strict)
     as_written = AsWritten(model.text, libraries, timeout)
@@ -243,6 +243,8 @@ def recheck(
     budget: Budget,
 ) -> int:
     """Do `xorcert check`'s work. `path` is the model that the certificate must be for."""
+    from xorcert.verifying import check_model, number_in
+
     query: Query | Unsupported = certificate.query
     notes: Sequence[str] = ()
     tie = {}

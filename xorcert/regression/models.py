@@ -55,7 +55,8 @@ def _expectation(text: str, place: Place) -> tuple[str, ...] | None:
 def model_differences(case: ModelCase, budget: Budget, notes: list[str]) -> list[str]:
     """Verify the model, and say how its results differ from those expected."""
     from xorcert.languages.proverif.reader import read_model
-    from xorcert.verifying import TIMEOUT, verify_within
+    from xorcert.verdicts import TIMEOUT
+    from xorcert.verifying import verify_within
 
     place, text, expected = case
     if expected and expected[0] == REFUSED:

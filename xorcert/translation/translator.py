@@ -22,7 +22,7 @@ EVER = "ever_"
 
 
 class Translation(NamedTuple):
-    """`origins` has an entry for each clause. Equal `settings` mean equal clauses and axioms."""
+    """`origins` has an entry for each clause. Equal `settings` mean equal clauses and assumptions."""
 
     program: Program
     claim: Claim
@@ -55,14 +55,16 @@ class Translator:
             self.written[settings] = self._write(settings, budget)
         program, claim, origins, _ = self.written[settings]
 
-        conclusion = tuple(_conclusion(part, identified))
+        # An alternative with an event that no clause assumes could never be shown.
+        known = {(EQUALS, 2), (DIF, 2), *claim.assumed}
+        ways = _conclusion(part, identified)
+        conclusion = tuple(way for way in ways if known.issuperset(g.signature for g in way.goals))
         goals = [goal for each in conclusion for goal in each.goals]
         end = v.together(part.ends) if any(each.begins for each in conclusion) else Term()
         # The claim reads a variable as given if the query has it.
         wanted = _variables([*goals, v.equal(end, end)]) & part.fixed.union(*part.ends)
         query += [v.equal(x, x) for x in v.listed(wanted - _variables(query))]
-        assumed = tuple(dict.fromkeys([*claim.assumed, *_assumed(goals)]))
-        claim = Claim(assumed, claim.axioms, conclusion, end)
+        claim = claim._replace(conclusion=conclusion, end=end)
         return Translation(program._replace(query=tuple(query)), claim, origins, settings)
 
     def _widened(self, options: Options, premises: Sequence[Premise]) -> Options:
