@@ -58,4 +58,8 @@ def test_the_corpus_is_what_its_script_writes(tmp_path):
         [sys.executable, ROOT / "scripts" / "regenerate_proofs.py", tmp_path], check=True
     )
     written = {path.name: path.read_text("utf-8") for path in tmp_path.rglob("*.json")}
+    # A model's evidence changes with each gain of the search, and the stored one must still hold.
+    for path in (ROOT / "proofs" / "corpus" / "third").glob("model-*.json"):
+        stored = json.loads(path.read_text("utf-8"))
+        assert json.loads(written.pop(path.name))["result"] == stored["result"]
     assert written == {path.name: path.read_text("utf-8") for path in CORPUS + SECOND}

@@ -20,10 +20,7 @@ from xorcert.verdicts import FALSE, TRUE, ModelCertificate, Proved
 
 FORMAT = "xorcert/3"
 # The keys whose items are each worth a line of their own.
-LONG_KEYS = (
-    *("atoms", "processes", "protocol", "operations", "proof", "run", "steps"),
-    *("evidence", "program", "generators", "lemmas", "proofs"),
-)
+LONG_KEYS = ("atoms", "processes", "protocol", "operations", "proof", "parts", "run", "steps")
 PROCESSES = {kind_name(kind): kind for kind in get_args(p.Process)}
 _UNIONS = (p.Process, p.Formula, invariants.Step, runs.Step, runs.Outcome, runs.Case)
 TAGGED = {invariants.Invariant, programs.Model}.union(*map(get_args, _UNIONS))
