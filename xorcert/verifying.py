@@ -5,22 +5,17 @@ from __future__ import annotations
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from itertools import islice
-from typing import TYPE_CHECKING
+from functools import cached_property
 
 from xorcert import processes as p
 from xorcert.checker.protocols import Checker
 from xorcert.errors import InputError, Rejected, Undecided
-from xorcert.invariants import Attack
 from xorcert.limits import Budget
 from xorcert.messages import plural, printable, quoted
+from xorcert.refining import Refiner
 from xorcert.runs import Run
 from xorcert.solving import Report
-from xorcert.translation.origins import Path
-from xorcert.translation.outline import below
-from xorcert.translation.parts import Part, facts_of, parts_of
-from xorcert.translation.translator import Translation
-from xorcert.translation.walk import Options
+from xorcert.translation.parts import facts_of, parts_of
 from xorcert.verdicts import (
     CLAIMS,
     UNDECIDED,
@@ -33,13 +28,6 @@ from xorcert.verdicts import (
     unreachable,
 )
 
-if TYPE_CHECKING:
-    from xorcert.logic.turns import Searches
-
-MAX_ATTACKS = 12  # on one translation, that turn out to be no runs
-MAX_RETRIES = 4
-KEPT_SEARCHES = 3
-
 
 class Verifier:
     """Decides the queries of one model. Those that have the same clauses share their search."""
@@ -49,7 +37,10 @@ class Verifier:
             raise TypeError("expected a Model; load_model reads one from a file")
         self.model = model
         self.checker = Checker(model.protocol)
-        self.searches: dict[tuple[Options, ...], Searches] = {}
+
+    @cached_property
+    def refiner(self) -> Refiner:
+        return Refiner(self.model, self.checker.translator)
 
     def decide(self, query: p.Query | p.Unsupported, budget: Budget) -> QueryResult:
         if isinstance(query, p.Unsupported):
@@ -64,39 +55,11 @@ class Verifier:
         except RecursionError:
             return attempt.undecided("the terms are nested too deep")
         except MemoryError:
-            self.searches.clear()
+            self.refiner.searches.clear()
             return attempt.undecided("out of memory")
         model = self.model
         found = ModelCertificate(model.protocol, query, evidence, model.xor, model.text)
         return QueryResult(query.label, query.line, found.result, found.vacuous, "", found)
-
-    def options_for(self, query: p.Query) -> Options:
-        """Let all queries that conclude no event share their clauses."""
-        if _concludes_event(query):
-            return Options()
-        queries = [each for each in self.model.queries if isinstance(each, p.Query)]
-        facts = [fact for each in queries if not _concludes_event(each) for fact in each.premises]
-        ends = frozenset(fact.event for fact in facts if isinstance(fact, p.Happened))
-        phases = [fact.phase for fact in facts if isinstance(fact, p.Knows | p.Sent | p.Stored)]
-        return Options(ends=ends, phase=max(phases, default=0))
-
-    def searches_for(self, translation: Translation) -> Searches:
-        from xorcert.logic.turns import Searches
-
-        program, claim, _, settings = translation
-        searches = self.searches.pop(settings, None)
-        if searches is None:
-            searches = Searches(program.clauses, program.theory, claim.assumed, claim.axioms)
-        self.searches[settings] = searches
-        if len(self.searches) > KEPT_SEARCHES:
-            oldest = next(iter(self.searches))
-            del self.searches[oldest]
-            self.checker.closed.pop(oldest, None)
-        return searches
-
-
-def _concludes_event(query: p.Query) -> bool:
-    return any(isinstance(fact, p.Happened) for fact in facts_of(query.conclusion))
 
 
 class _Attempt:
@@ -122,7 +85,7 @@ class _Attempt:
         failures: list[Undecided] = []
         for part in parts_of(self.query):
             try:
-                found = self._settle(part)
+                found = self.verifier.refiner.settle(self.query, part, self.budget, self.no_runs)
             except Undecided as reason:  # another part may yet give a run
                 failures.append(reason)
                 if time.monotonic() > self.budget.deadline:
@@ -149,65 +112,16 @@ class _Attempt:
                 f"which was left out and may matter: {equation.reason}"
             )
 
-    def _translate(self, part: Part, options: Options, context: bool) -> Translation:
-        self.budget.activity = "translating"
-        return self.checker.translator.translate(part, options, context, self.budget)
-
-    def _settle(self, part: Part) -> PartProof | Run:
-        """Search, and make the clauses more precise while their attacks are no runs."""
-        options, context = self.verifier.options_for(self.query), False
-        for _ in range(MAX_RETRIES + 1):
-            translation = self._translate(part, options, context)
-            program, claim, *_ = translation
-            searches = self.verifier.searches_for(translation)
-            outcomes = searches.outcomes(program.query, claim, self.budget)
-            for outcome in islice(outcomes, MAX_ATTACKS):
-                if not isinstance(outcome, Attack):
-                    return PartProof(options, context, outcome)
-                found = self._run(translation, outcome)
-                if isinstance(found, Run):
-                    return found
-                if part.context and not context:
-                    context = True
-                    break
-                if not found <= options.once:
-                    options = options._replace(once=options.once | found)
-                    break
-            else:
-                break
-        raise Undecided("no proof and no run was found")
-
-    def _run(self, translation: Translation, attack: Attack) -> Run | frozenset[int]:
-        """Return a run, or else the places of the inputs that the attack reads twice."""
-        from xorcert.attacks.search import find_run
-
-        self.budget.activity = "looking for a run"
-        found = find_run(self.protocol, self.query, translation, attack, self.budget)
-        if isinstance(found, Run):
-            return found
-        self.no_runs.append(found.reason)
-        return frozenset(map(self._number, found.twice))
-
-    def _number(self, path: Path) -> int:
-        process, number, size = self.protocol.process, 0, self.checker.translator.outline.size
-        for index in path:
-            *earlier, process = below(process)[: index + 1]
-            number += 1 + sum(size[id(each)] for each in earlier)
-        return number
-
     def _vacuity(self, proof: PartProof) -> Run | Proved | None:
         """Try to prove that the premises never hold, from the clauses that proved the query."""
         if not list(facts_of(self.query.conclusion)):
             return None
         (part,) = parts_of(unreachable(self.query))
-        (options,) = self._translate(parts_of(self.query)[0], proof.options, False).settings
+        first, refiner = parts_of(self.query)[0], self.verifier.refiner
+        (options,) = refiner.translator.translate(first, proof.options, False, self.budget).settings
         with suppress(Undecided), _sparing(self.budget):
-            translation = self._translate(part, options, False)
-            program, claim, *_ = translation
-            searches = self.verifier.searches_for(translation)
-            outcome = next(searches.outcomes(program.query, claim, self.budget), None)
-            if outcome is not None and not isinstance(outcome, Attack):
-                return self._checked(Proved((PartProof(options, False, outcome),), vacuous=True))
+            if found := refiner.unreachable(part, options, self.budget):
+                return self._checked(Proved((found,), vacuous=True))
         return None
 
 

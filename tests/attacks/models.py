@@ -38,7 +38,7 @@ def first_run(model):
     translation = Translator(protocol).translate(part, Options(), True, budget)
     program, claim, *_ = translation
     searches = Searches(program.clauses, program.theory, claim.assumed, claim.axioms)
-    attack = next(searches.outcomes(program.query, claim, budget))
+    attack = next(filter(callable, searches.steps(program.query, claim, budget)))()
     assert isinstance(attack, Attack)
     return find_run(protocol, query, translation, attack, budget)
 

@@ -4,8 +4,8 @@ Turns are measured in work done and never by the clock, so each run finds the sa
 The unit of work is a step on one term; a second holds about 300,000.
 """
 
-from collections.abc import Callable, Collection, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Collection, Generator, Sequence
+from contextlib import closing, suppress
 from heapq import heapify, heappop, heapreplace
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -36,10 +36,12 @@ MAX_CLAUSES = 1_000_000
 MAX_BITS = 6
 MAX_SPACES = 4
 
-Evidence = Proof | Attack | Invariant | Model
+# A derivation against a claim. It gives the hint for an attack, if that is wanted.
+Breach = Callable[[], Attack | None]
+Evidence = Proof | Breach | Invariant | Model
 # A method yields the work that it has just done, or its evidence.
-Steps = Iterator[Evidence | int]
-Derive = Callable[[Sequence[tuple[Literal, ...]], Saturation, Origin], Proof | Attack | None]
+Steps = Generator[Evidence | int, None, None]
+Derive = Callable[[Sequence[tuple[Literal, ...]], Saturation, Origin], Proof | Breach | None]
 
 
 class Turn(NamedTuple):
@@ -77,10 +79,10 @@ def decide(program: Program, budget: Budget, max_clauses: int) -> Proof | Model 
         Turn(finder, HEAD_START),
         Turn(attempt.limited("the plain search", attempt.search(FAITHFUL, _proof)), 20_000, 4),
     ]
-    evidence = next(attempt.outcomes(turns))
-    if isinstance(evidence, Attack):
-        raise TypeError("a program has proofs, not attacks")
-    return _sooner(finder) or evidence if isinstance(evidence, Invariant) else evidence
+    evidence = next(e for e in attempt.outcomes(turns) if isinstance(e, Proof | Model | Invariant))
+    if isinstance(evidence, Invariant):
+        return _sooner(finder) or evidence
+    return evidence
 
 
 def _sooner(finder: Steps) -> Model | None:
@@ -101,12 +103,13 @@ def _proof(clauses: Sequence[tuple[Literal, ...]], engine: Saturation, at: Origi
     return proof_of(clauses, engine, at)
 
 
-def _attack(
-    clauses: Sequence[tuple[Literal, ...]], engine: Saturation, at: Origin
-) -> Attack | None:
-    from xorcert.logic.proofs import attack_of
+def _breach(clauses: Sequence[tuple[Literal, ...]], engine: Saturation, at: Origin) -> Breach:
+    def attack() -> Attack | None:
+        from xorcert.logic.proofs import attack_of
 
-    return attack_of(clauses, engine, at)
+        return attack_of(clauses, engine, at)
+
+    return attack
 
 
 class Searches:
@@ -142,23 +145,22 @@ class Searches:
         self.begun[manner].unify.budget = budget
         return self.begun[manner]
 
-    def outcomes(
+    def steps(
         self, query: tuple[Literal, ...], claim: Claim, budget: Budget
-    ) -> Iterator[Attack | Invariant | Model]:
-        """Yield attacks for as long as more are wanted, or the evidence that there is none.
+    ) -> Generator[int | Breach | Invariant | Model, None, None]:
+        """Yield the work as it is done, each breach of the claim, or the evidence that it holds.
 
         A countermodel shows only that the query is not derivable. At the end, raises `Undecided`.
         """
         attempt = _Attempt(self, query, claim, budget)
-        finder = Turn(
-            attempt.limited("the finder of models", attempt.find()), LATE_START, LATE_COST
-        )
-        if self.theory.homomorphism is not None:
-            finder = Turn(finder.steps, HEAD_START)
-        turns = [Turn(attempt.limited("the search", attempt.search(FAITHFUL, _attack))), finder]
-        for outcome in attempt.outcomes(turns):
-            if not isinstance(outcome, Proof):
-                yield outcome
+        finder = attempt.limited("the finder of models", attempt.find())
+        search = attempt.limited("the search", attempt.search(FAITHFUL, _breach))
+        late = Turn(finder, LATE_START, LATE_COST)
+        turns = [Turn(search), Turn(finder, HEAD_START) if self.theory.homomorphism else late]
+        with closing(search):
+            for outcome in attempt.outcomes(turns):
+                if not isinstance(outcome, Proof):
+                    yield outcome
 
 
 class _Attempt:
@@ -172,14 +174,13 @@ class _Attempt:
         self.bits = 0  # the most that were tried
         self.is_derivable = False  # but for guards, so that no countermodel can exist
 
-    def outcomes(self, turns: Sequence[Turn]) -> Iterator[Evidence]:
+    def outcomes(self, turns: Sequence[Turn]) -> Steps:
         try:
             for number, outcome in enumerate(_in_turn(turns)):
-                if not isinstance(outcome, int):
-                    yield outcome
-                elif not number % 64:
-                    self.budget.remaining()
+                if not number % 64:
                     self.budget.activity = self.progress()
+                yield outcome
+                self.budget.remaining()
         except Undecided as reason:
             raise Undecided(f"{reason}: {self.summary()}") from None
         raise Undecided(self.summary())
@@ -201,6 +202,8 @@ class _Attempt:
         except MemoryError:
             self.searches.begun.clear()
             raise Undecided("out of memory") from None
+        finally:
+            steps.close()
 
     def search(self, manner: Manner, derive: Derive) -> Steps:
         first = self.searches.begun.get(FORWARD)

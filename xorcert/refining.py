@@ -1,0 +1,220 @@
+"""Which translations of a model are searched for a part of a query, and in what turns.
+
+Each is sound. A precise one has fewer false attacks, and a coarse one ends more often. So one that
+takes long is joined by others, and one whose attack is no run by a more precise one. Turns are
+counted in work, never by the clock.
+"""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Generator
+from contextlib import closing
+from heapq import heappop, heappush
+from typing import NamedTuple
+
+from xorcert import processes as p
+from xorcert.errors import Undecided
+from xorcert.invariants import Attack, Claim
+from xorcert.limits import Budget
+from xorcert.literals import Literal
+from xorcert.logic.turns import Searches
+from xorcert.runs import Run
+from xorcert.translation.origins import Path
+from xorcert.translation.outline import below
+from xorcert.translation.parts import Part, facts_of
+from xorcert.translation.translator import Translation, Translator
+from xorcert.translation.walk import Options
+from xorcert.verdicts import PartProof
+
+PATIENCE = 250_000  # work on one translation, before the next one joins in
+ATTACK_WORK = 100_000  # for an attack that is no run
+MAX_ATTACKS = 12  # such, on one translation
+MAX_TRANSLATIONS = 10  # for one part
+KEPT_SEARCHES = 4
+
+# Yields the work that it has done, or evidence.
+Turns = Generator[int | PartProof | Run, None, None]
+
+
+class Choice(NamedTuple):
+    options: Options
+    context: bool = False
+
+
+class Refiner:
+    """Settles the parts of one model's queries. Those with the same clauses share their search."""
+
+    def __init__(self, model: p.Model, translator: Translator) -> None:
+        self.protocol, self.translator = model.protocol, translator
+        self.shared = _shared([each for each in model.queries if isinstance(each, p.Query)])
+        self.searches: dict[tuple[Options, ...], Searches] = {}
+        self.ended: list[Options] = []  # whose searches have left an invariant, the last first
+
+    def settle(
+        self, query: p.Query, part: Part, budget: Budget, no_runs: list[str]
+    ) -> PartProof | Run:
+        """Return unchecked evidence. `no_runs` gains why each attack on the clauses was no run."""
+        race = _Race(self, query, part, budget, no_runs)
+        firsts = [*self.ended[:1], self.shared, self.shared._replace(inputs=False)]
+        firsts += [Options(), Options(inputs=False)]
+        for number, options in enumerate(dict.fromkeys(firsts)):
+            race.enter(Choice(options), PATIENCE * number**2)
+        try:
+            return race.run()
+        finally:
+            race.close()
+            for settings in list(self.searches)[:-KEPT_SEARCHES]:
+                del self.searches[settings]
+
+    def unreachable(self, part: Part, options: Options, budget: Budget) -> PartProof | None:
+        """Try to prove that the premises never hold, from clauses that have been searched."""
+        translation = self.translator.translate(part, options, False, budget)
+        steps = self.searches_for(translation).steps(*_question(translation), budget)
+        work = 0
+        try:
+            for outcome in steps:
+                if not isinstance(outcome, int):
+                    return None if callable(outcome) else PartProof(options, False, outcome)
+                if (work := work + outcome) > 8 * PATIENCE:
+                    break
+        finally:
+            steps.close()
+        return None
+
+    def searches_for(self, translation: Translation) -> Searches:
+        program, claim, _, settings = translation
+        searches = self.searches.pop(settings, None)
+        if searches is None:
+            searches = Searches(program.clauses, program.theory, claim.assumed, claim.axioms)
+        self.searches[settings] = searches
+        return searches
+
+    def number(self, path: Path) -> int:
+        """Return the number of a place in the process."""
+        process, number, size = self.protocol.process, 0, self.translator.outline.size
+        for index in path:
+            *earlier, process = below(process)[: index + 1]
+            number += 1 + sum(size[id(each)] for each in earlier)
+        return number
+
+
+def _question(translation: Translation) -> tuple[tuple[Literal, ...], Claim]:
+    return translation.program.query, translation.claim
+
+
+def _shared(queries: list[p.Query]) -> Options:
+    """Return options under which all these queries have the same clauses."""
+    premises = [fact for each in queries for fact in each.premises]
+    concluded = [fact for each in queries for fact in facts_of(each.conclusion)]
+    begins = [fact for fact in concluded if isinstance(fact, p.Happened)]
+    ends = [fact for fact in premises if isinstance(fact, p.Happened)]
+    ends += [fact for fact in begins if fact.after is not None]
+    phases = [fact.phase for fact in premises if isinstance(fact, p.Knows | p.Sent | p.Stored)]
+    return Options(
+        ends=frozenset(fact.event for fact in ends),
+        begins=frozenset(fact.event for fact in begins),
+        identified=frozenset(fact.event for fact in begins if fact.injective),
+        phase=max(phases, default=0),
+    )
+
+
+class _Race:
+    """The translations at work on one part. Each waits until the others have done `clock` work."""
+
+    def __init__(
+        self, refiner: Refiner, query: p.Query, part: Part, budget: Budget, no_runs: list[str]
+    ) -> None:
+        self.refiner, self.query, self.part = refiner, query, part
+        self.budget, self.no_runs = budget, no_runs
+        self.entered: dict[Choice, Turns] = {}
+        self.begun: set[tuple[Options, ...]] = set()
+        self.attacked: set[Choice] = set()
+        self.queue: list[tuple[int, int, Choice]] = []
+        self.clock = self.turns = 0
+
+    def enter(self, choice: Choice, clock: int) -> None:
+        if choice not in self.entered and len(self.entered) < MAX_TRANSLATIONS:
+            self.entered[choice] = self._search(choice)
+            self._queue(choice, clock)
+
+    def _queue(self, choice: Choice, clock: int) -> None:
+        self.turns += 1
+        heappush(self.queue, (clock, self.turns, choice))
+
+    def close(self) -> None:
+        for steps in self.entered.values():
+            steps.close()
+
+    def run(self) -> PartProof | Run:
+        first: Undecided | None = None
+        while self.queue:
+            self.clock, _, choice = heappop(self.queue)
+            try:
+                outcome = next(self.entered[choice], None)
+            except Undecided as reason:
+                if time.monotonic() >= self.budget.deadline:
+                    raise
+                first, outcome = first or reason, None
+            if isinstance(outcome, int):
+                self._queue(choice, self.clock + outcome)
+            elif outcome is not None:
+                return outcome
+        raise first or Undecided("no proof and no run was found")
+
+    def _search(self, choice: Choice) -> Turns:
+        refiner, (options, context) = self.refiner, choice
+        self.budget.activity = "translating"
+        translation = refiner.translator.translate(self.part, options, context, self.budget)
+        if translation.settings in self.begun or self._is_hopeless(choice):
+            return
+        self.begun.add(translation.settings)
+        steps = refiner.searches_for(translation).steps(*_question(translation), self.budget)
+        attacks = 0
+        with closing(steps):
+            for outcome in steps:
+                if isinstance(outcome, int):
+                    yield outcome
+                elif not callable(outcome):
+                    refiner.ended.insert(0, options._replace(once=frozenset()))
+                    yield PartProof(options, context, outcome)
+                elif attack := outcome():
+                    yield self._try(choice, translation, attack)
+                    if (attacks := attacks + 1) == MAX_ATTACKS:
+                        return
+
+    def _is_hopeless(self, choice: Choice) -> bool:
+        """Say whether clauses that are at least as precise have an attack already."""
+        options, context = choice
+        return any(
+            options.once <= other.once and options.inputs <= other.inputs and context <= wider
+            for other, wider in self.attacked
+        )
+
+    def _try(self, choice: Choice, translation: Translation, attack: Attack) -> Run | int:
+        """Return a run, or else enter more precise clauses and let them go first."""
+        from xorcert.attacks.search import find_run  # a safe model has no use for it
+
+        refiner, (options, context) = self.refiner, choice
+        found = find_run(refiner.protocol, self.query, translation, attack, self.budget)
+        if isinstance(found, Run):
+            return found
+        self.no_runs.append(found.reason)
+        self.attacked.add(choice)
+        twice = frozenset(map(refiner.number, found.twice))
+        better = []
+        if self.part.context and not context:
+            better.append(Choice(options, True))
+        elif not twice <= options.once:
+            better.append(Choice(options._replace(once=options.once | twice), context))
+        if not options.inputs:
+            better.append(Choice(options._replace(inputs=True), context))
+        new = [each for each in better if each not in self.entered]
+        for each in new:
+            self.enter(each, self.clock)
+            if each.options.inputs:
+                self.enter(
+                    each._replace(options=each.options._replace(inputs=False)),
+                    self.clock + PATIENCE,
+                )
+        return 8 * ATTACK_WORK if new else ATTACK_WORK
