@@ -160,7 +160,9 @@ class _Race:
                 self._queue(choice, self.clock + outcome)
             elif outcome is not None:
                 return outcome
-        raise first or Undecided("no proof and no run was found")
+        if first is None or self.no_runs:
+            raise Undecided("no proof and no run was found")
+        raise first
 
     def _search(self, choice: Choice) -> Turns:
         refiner, (options, context) = self.refiner, choice

@@ -23,6 +23,10 @@ from xorcert.logic.variants import GOAL, Case, Unfolded, unfolded
 from xorcert.terms import variable_term
 
 
+class Ended(Undecided):
+    """A search has no more inferences, and no evidence. More time would not help it."""
+
+
 class Manner(NamedTuple):
     """How a search takes the clauses; see `Prepared` and `Saturation`."""
 
@@ -108,16 +112,19 @@ class Search:
 
     def gap(self) -> str:
         """Say why the search can leave no invariant, if it cannot."""
-        if not self.unify.is_complete:
-            return self.engine.gap or "it passed over a hard unification problem"
+        if not self.unify.is_complete and not self.engine.gap:
+            return "it passed over a hard unification problem; shorten the sums that hold variables"
         return self.engine.gap
 
     def invariant(self, question: Question) -> i.Invariant:
         """Write the invariant of a search that has ended."""
         if question.is_broken:
-            raise Undecided("found only derivations that are no evidence")
+            raise Ended(
+                "ran out of inferences, and found no values that make its derivations real; "
+                "name the values that a variable in a guard can take, as by agent(X)"
+            )
         if gap := self.gap():
-            raise Undecided(f"ran out of inferences, and left no invariant since {gap}")
+            raise Ended(f"ran out of inferences, and left no invariant since {gap}")
         own = [each.generator for each in question.owners if not each.generator.is_gone]
         names = {each.generator: each.names for each in question.alternatives}
         goals = [generator for generator, _ in question.written]

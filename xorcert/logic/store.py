@@ -169,6 +169,14 @@ class Store:
             mask |= self.mask[atom]
         return mask
 
+    def degree(self, atoms: Iterable[int]) -> int:
+        """Return how deep the homomorphism is nested in these atoms."""
+        depths: dict[int, int] = {}
+        for atom in self.below(atoms):
+            inner = [depths[each] for term in self.args[atom] for each in term]
+            depths[atom] = max(inner, default=0) + (self.symbol[atom] == self.linear)
+        return max(depths.values(), default=0)
+
     def rank(self, atom: int) -> tuple[int, int]:
         return self.size[atom], atom
 

@@ -15,7 +15,7 @@ from xorcert.limits import Budget
 from xorcert.literals import Clause, Literal, Signature
 from xorcert.logic.saturation.clauses import Origin
 from xorcert.logic.saturation.engine import Saturation
-from xorcert.logic.searching import FAITHFUL, FORWARD, ON_DEMAND, Manner, Search
+from xorcert.logic.searching import FAITHFUL, FORWARD, ON_DEMAND, Ended, Manner, Search
 from xorcert.logic.span import Span
 from xorcert.logic.store import Store, Translation
 from xorcert.logic.variants import needed_by
@@ -31,6 +31,7 @@ HEAD_START = 50_000  # most proofs are found in less time than Z3 takes to load
 GRACE = 40_000
 # Protocols seldom have a finite model, so there the finder starts late and gets a small share.
 LATE_START, LATE_COST = 3_000_000, 8
+LAST_CHANCE = 2_000_000  # for the other methods, once the search has ended
 MAX_WORK = 50_000_000  # of each search, and of all finders of models together
 MAX_CLAUSES = 1_000_000
 MAX_BITS = 6
@@ -172,6 +173,7 @@ class _Attempt:
         self.searches, self.query, self.claim, self.budget = searches, query, claim, budget
         self.ends: list[str] = []
         self.bits = 0  # the most that were tried
+        self.ended = ""  # why, if the last search that could leave an invariant has ended
         self.is_derivable = False  # but for guards, so that no countermodel can exist
 
     def outcomes(self, turns: Sequence[Turn]) -> Steps:
@@ -214,15 +216,21 @@ class _Attempt:
         try:
             if manner.on_demand and not search.engine.unused:  # it would repeat the first
                 return
+            spare = LAST_CHANCE // 4
             clauses = [(head, *body) for head, body, *_ in (*search.clauses, question.clauses[0])]
             for outcome in search.run(question):
                 if isinstance(outcome, int):
                     yield outcome * self._cost(search)
+                    if manner.on_demand and self.ended and (spare := spare - outcome) < 0:
+                        return
                     continue
                 self.is_derivable |= search.manner.guarded or not search.prepared.unseeded
                 if evidence := derive(clauses, search.engine, outcome):
                     yield evidence
             yield search.invariant(question)
+        except Ended as reason:
+            if not manner.on_demand and not self._adds_to(search, FAITHFUL):
+                self.ended = f"the search {reason}"
         finally:
             question.close()
 
@@ -235,10 +243,12 @@ class _Attempt:
     def _cost(self, search: Search) -> int:
         """Both search spaces alike, so the second seldom finds what the first has missed."""
         if search.manner.on_demand and search.prepared.spaces:
-            return 30 if self.ends else 4
+            return 30 if self.ends or self.ended else 4
         return 1
 
     def find(self) -> Steps:
+        if self.is_derivable:
+            return
         from xorcert.logic.models.conditions import Conditions, guesses
 
         searches = list(self.searches.begun.values())[:1]
@@ -265,10 +275,13 @@ class _Attempt:
         for facts, bits, secret in shapes:
             cost = (4 if space is None else 6) ** (bits + max(secret, 1) - 2 + (facts != own))
             turns.append(Turn(self._ground(conditions, facts, bits, secret), 5_000 * cost, cost))
+        left = LAST_CHANCE
         for outcome in _in_turn(turns):
-            if self.is_derivable:
-                raise Undecided("cannot succeed, as a model takes each guard for true")
             yield outcome
+            if self.ended and isinstance(outcome, int):
+                left -= outcome
+            if self.is_derivable or left < 0:
+                return
 
     def _ground(self, conditions: "Conditions", space: int | None, bits: int, secret: int) -> Steps:
         from xorcert.logic.models.evaluation import TooLarge
@@ -304,4 +317,7 @@ class _Attempt:
         models = "no countermodel was looked for yet"
         if self.bits:
             models = f"no countermodel was found with up to {plural(self.bits, 'bit')}"
-        return "; ".join([f"no proof was found among {self._clauses()}", models, *self.ends])
+        parts = [f"no proof was found among {self._clauses()}", models, *self.ends, self.ended]
+        if self.is_derivable:
+            parts.remove(models)
+        return "; ".join(filter(None, parts))

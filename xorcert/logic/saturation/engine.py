@@ -85,10 +85,11 @@ class Saturation:
         self.pushed = self.taken = 0
         self.is_started = False
         self.gap = ""
+        self.degree = 2  # to which a space is followed through the homomorphism
         if on_demand or not prepared.is_faithful:
             self.gap = "it has changed the clauses"
-        elif self.store.linear is not None:
-            self.gap = "an invariant does not cover a homomorphism"
+        if self.store.linear is not None:
+            self.gap = "none covers a homomorphism; if its law is not needed, leave the symbol free"
 
     def load(self, cases: Sequence[Case], scope: Scope = TOP_LEVEL) -> None:
         """Take in clauses of the program, or of a query. They come before all that is derived."""
@@ -100,6 +101,8 @@ class Saturation:
             goals = dict.fromkeys(variant.body, UNRELATED)
             origin = Origin(variant.mask(store), variant)
             state = State(variant.head, goals, taken, log, origin, scope)
+            if store.linear is not None:
+                self.degree += store.degree([variant.head, *variant.body])
             if store.symbol[variant.head] not in self.spans:
                 self.select.loops.learn(variant.head, variant.body)
             if variant in special:
@@ -313,7 +316,7 @@ class Saturation:
         literal, atom, is_exhaustive = selected
         if not is_exhaustive:
             name = self.store.symbols[self.store.symbol[literal]].name
-            self.gap = self.gap or f"it cannot invert a goal of {name}"
+            self._give_up(f"a variable is a summand in a goal of {name}")
         goals = dict.fromkeys(clause.goals, UNRELATED) | {literal: NO_LARGER}
         # Another lemma may come to cite this one, so it outlasts the generators that it came from.
         query = clause.scope.sources[:1] if self.store.symbol[clause.head] in self.takers else ()
@@ -322,6 +325,9 @@ class Saturation:
         self._wait(clause.inversion)
         if not is_exhaustive:
             self._equate(clause.inversion, self.store.args[literal][0], [])
+
+    def _give_up(self, cause: str) -> None:
+        self.gap = self.gap or f"{cause}; bind it by another goal, or give it a sort without sums"
 
     def sources(self, space: int, atom: int) -> list[tuple[Derived, int]]:
         """List the generators that may give an atom, each with the summand that would be it."""
@@ -374,7 +380,7 @@ class Saturation:
         if space in self.spans:
             summands, index = sorted(store.args[generator.head][0]), space
             if not store.open.isdisjoint(summands):
-                self.gap = self.gap or f"{store.symbols[space].name} gains a variable as a summand"
+                self._give_up(f"a variable is a summand in a head of {store.symbols[space].name}")
             place = space, store.symbol[summands[0]]
             is_plain = len(summands) == 1 and not generator.body and place[1] != VARIABLE
             if is_plain and not self._is_fact(generator) and not self._is_constructor(generator):
@@ -408,6 +414,8 @@ class Saturation:
         taken, log = state.taken | generator.mask << 1, list[object]()
         parts = list(map(apart.literal, generator.goals))
         if inversion.atom is None:
+            if store.linear is not None and store.degree([generator.head]) > self.degree:
+                return
             value = apart.sum(store.args[generator.head][0])
             leaves = [Leaf({min(store.args[literal][0]): value}, log, taken)]
         else:
