@@ -10,8 +10,10 @@ from random import Random
 import pytest
 
 from xorcert import ProgramCertificate, Term, check, parse_program, query, substitute
+from xorcert.invariants import Claim, Invariant
 from xorcert.limits import Budget
-from xorcert.logic.turns import _Attempt
+from xorcert.logic.searching import FAITHFUL, FORWARD, ON_DEMAND
+from xorcert.logic.turns import Searches, _Attempt, _proof
 from xorcert.programs import Model, Proof, variables_of
 from xorcert.rewriting import applier_in
 from xorcert.signatures import Signature
@@ -19,6 +21,7 @@ from xorcert.terms import Atom, cancel
 
 COUNT = int(os.environ.get("XORCERT_PROGRAMS", "50"))
 WORK = 8_000
+MANNERS = FORWARD, ON_DEMAND, FAITHFUL
 ARITIES = {"p": 1, "q": 2, "r": 1}
 THEORIES = [
     None,
@@ -88,16 +91,17 @@ def test_the_two_verdicts_never_both_hold():
     outcomes = Counter()
     for seed in range(COUNT):
         program = with_xor(Random(seed))
-        attempt = _Attempt(program, Budget(), 10_000)
-        methods = attempt.search(False), attempt.search(True), attempt.find()
+        searches = Searches(program.clauses, program.theory, max_clauses=10_000)
+        attempt = _Attempt(searches, program.query, Claim(), Budget())
+        methods = [*(attempt.search(manner, _proof) for manner in MANNERS), attempt.find()]
         found = [first(attempt.limited("", steps)) for steps in methods]
         for evidence in filter(None, found):
             check(ProgramCertificate(program, evidence))
         kinds = {type(evidence) for evidence in found if evidence}
-        assert kinds != {Proof, Model}, seed
+        assert kinds == {Proof} or Proof not in kinds, seed
         assert kinds == {Proof} or not is_derived_naively(program), seed
         outcomes.update(kinds)
-    assert min(outcomes[Proof], outcomes[Model]) > COUNT // 8
+    assert min(outcomes[Proof], outcomes[Model], outcomes[Invariant]) > COUNT // 8
     assert outcomes.total() > 0.8 * COUNT
 
 

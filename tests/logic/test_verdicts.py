@@ -7,6 +7,7 @@ import pytest
 
 from xorcert import Undecided, load_program, parse_program, parse_term, query
 from xorcert.errors import Place
+from xorcert.invariants import Invariant
 from xorcert.loading.programs import expectation
 from xorcert.logic import store, turns
 
@@ -18,7 +19,8 @@ HASH = "att(h(X)) :- att(X).\n"
 PAIRS = "att(<X, Y>) :- att(X), att(Y). att(X) :- att(<X, Y>). att(Y) :- att(<X, Y>).\n"
 CIPHER = "att(enc(M, K)) :- att(M), att(K). att(dec(M, K)) :- att(M), att(K).\n"
 UNDO = {"rules": ["dec(enc(M, K), K) -> M"]}
-ENDLESS = "lt(z, s(X)). lt(s(X), s(Y)) :- lt(X, Y). ?- lt(X, X)."  # all models are infinite
+ORDER = "lt(z, s(X)). lt(s(X), s(Y)) :- lt(X, Y). "  # with no lt(X, X), all models are infinite
+ENDLESS = "p(s(X), X). p(X, Z) :- p(X, Y), p(Y, Z). ?- p(X, X)."
 
 
 def status(text, theory=None):
@@ -172,9 +174,14 @@ def test_long_left_recursion():
 
 
 def test_a_search_that_ends_is_no_evidence(monkeypatch):
-    monkeypatch.setattr(turns, "MAX_WORK", 30_000)
-    with pytest.raises(Undecided, match=r"no countermodel was found.*ran out of inferences"):
-        query(parse_program(ENDLESS))
+    monkeypatch.setattr(turns, "LAST_CHANCE", 30_000)
+    program = parse_program(ORDER + "?- lt(X, X).", theory={"homomorphism": "h"})
+    with pytest.raises(Undecided, match=r"no countermodel was found.*ran out of.*leave the symbol"):
+        query(program, timeout=None)
+
+
+def test_what_has_only_infinite_models_has_an_invariant():
+    assert isinstance(query(parse_program(ORDER + "?- lt(X, X).")).certificate.evidence, Invariant)
 
 
 def test_each_limit_is_named(monkeypatch):
