@@ -22,7 +22,7 @@ EVER = "ever_"
 
 
 class Translation(NamedTuple):
-    """`origins` has an entry for each clause. Equal `settings` mean equal clauses and assumptions."""
+    """`origins` has an entry for each clause. Equal `settings` share clauses and assumptions."""
 
     program: Program
     claim: Claim
