@@ -131,17 +131,17 @@ def _below(
     for each in details:
         yield tag("code", f" {each}")
     for shown in sums:
-        result = f" = {shown.result}" if shown.written else ""
         effect = tag("em", f", {shown.effect}") if shown.effect else ""
+        result = tag("span", f"= {shown.result}", effect, class_="whole") if shown.written else ""
         addends = _separated([_addend(each) for each in shown.addends])
-        yield tag("code", f" {shown.written} = ", addends, result, effect)
+        yield tag("code", f" {shown.written} = ", addends, " ", result)
     for name, definition in names:
         yield tag("code", " ", tag("em", "where"), f" {name} = {definition}")
 
 
 def _addend(summands: Sequence[Summand]) -> Markup:
     inside = _separated([tag("del" if cancels else "b", each) for each, cancels in summands])
-    return joined(["(", inside, ")"]) if len(summands) > 1 else inside
+    return tag("span", "(", inside, ")", class_="whole") if len(summands) > 1 else inside
 
 
 def _separated(summands: Sequence[Markup]) -> Markup:
@@ -156,7 +156,8 @@ def _point(layout: _Layout) -> Markup:
 
 
 def _legend(account: Account) -> Iterator[str]:
-    yield "A dashed arrow is the attacker's, and shows how he makes the message."
+    if any(each.action == "in" for each in account.steps):
+        yield "A dashed arrow is the attacker's, and shows how he makes the message."
     if any(each.sums for each in account.steps):
         yield "What is struck out cancels."
     yield from account.legend

@@ -10,7 +10,7 @@ from xorcert.messages import printable
 from xorcert.problems import Problem, with_theory
 from xorcert.reports.attacks.account import ATTACKER, NOBODY, Account, Step
 from xorcert.reports.attacks.breaches import Told, point_of
-from xorcert.reports.attacks.remarks import Remarks, hints_of
+from xorcert.reports.attacks.remarks import ITS, Remarks, hints_of
 from xorcert.reports.attacks.sessions import Cast, cast_of, is_visible
 from xorcert.reports.attacks.telling import ADD, BUILD, HOLD, OPEN, SPLIT, Recipe, Teller
 from xorcert.reports.dialects import constructors_of, model_dialect, words_of
@@ -39,6 +39,8 @@ def account_of_run(protocol: p.Protocol, query: p.Query, run: r.Run, xor_name: s
         legend = story.teller.legend()
         if xor_name and any(step.sums or " + " in step.text for step in story.teller.steps):
             legend.insert(0, f"+ is {printable(xor_name)}.")
+        if any(said.startswith(ITS) for step in story.teller.steps for said in step.details):
+            legend.append(f"After '{ITS}', the left side is in the session's own variables.")
         return Account(cast.heads, tuple(story.teller.steps), point, tuple(legend))
 
     return with_notation(dialect, tell)
