@@ -31,6 +31,12 @@ def test_building_and_splitting_are_no_steps():
     assert "3. line 3 session 1 sends s\nSo the attacker knows s." in text
 
 
+def test_a_sum_that_begins_with_a_tuple_keeps_its_brackets():
+    goal = "att(pair(c, pair(a, b) + q(c)))"
+    text = told(f"{XOR}{PAIRS}att(a). att(b). att(c). att(q(c)). att(s) :- {goal}. ?- att(s).")
+    assert "(c, (a, b) + q(c))" in text or "(c, q(c) + (a, b))" in text
+
+
 def test_a_sum_shows_what_cancels():
     last = account(f"{XOR}{PAIRS}att(pair(s + h(k), a + h(k))). att(a).\n?- att(s).").steps[-1]
     assert set(last.text.removeprefix("s = ").split(" + ")) == {"m1.1", "m1.2", "a"}

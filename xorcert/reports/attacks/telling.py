@@ -180,7 +180,8 @@ class Teller:
         notation, last = self.notation, args[-1]
         if recipe.value[0].name == notation.dialect.successor and last.text.isdecimal():
             return Phrase(notation.term(recipe.value))
-        if notation.is_tuple(recipe.value) and notation.dialect.nests and last.text[0] == "(":
+        are_tuples = notation.is_tuple(recipe.value) and notation.is_tuple(recipe.args[-1].value)
+        if are_tuples and notation.dialect.nests and last.text.startswith("("):
             args[-1] = last._replace(text=last.text[1:-1])
         return _applied(recipe.label, args)
 
