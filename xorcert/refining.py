@@ -27,7 +27,7 @@ from xorcert.translation.translator import Translation, Translator
 from xorcert.translation.walk import Options
 from xorcert.verdicts import PartProof
 
-PATIENCE = 250_000  # work on one translation, before the next one joins in
+PATIENCE = 500_000  # work on one translation, before the next one joins in
 ATTACK_WORK = 100_000  # for an attack that is no run
 MAX_ATTACKS = 12  # such, on one translation
 MAX_TRANSLATIONS = 10  # for one part

@@ -21,13 +21,13 @@ class Matcher:
         alone = self.store.alone
         images, hard = dict(match[0]), list(match[1])
         todo = [(alone[pattern], alone[subject])]
-        self.store.work += 1
+        self.store.work += 4
         while todo:
             if not self._descend(todo, images, hard):
                 return None
             if hard:
                 todo, hard = self._eased(images, hard)
-        self.store.work += len(images) // 4
+        self.store.work += len(images) // 2
         return images, tuple(hard)
 
     def _descend(self, todo: list[Pair], images: Unifier, hard: list[Pair]) -> bool:
@@ -75,7 +75,7 @@ class Matcher:
         replace.update(images)
         easy, left, unbound = [], [], ~replace.mask
         for s, t in hard:
-            store.work += 1
+            store.work += 4
             if done := frozenset(a for a in s if not masks[a] & unbound):
                 easy.append((s - done, t ^ replace.sum(done)))
             elif len(s) > 1 and store.open.isdisjoint(s):

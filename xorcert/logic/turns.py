@@ -26,7 +26,7 @@ from xorcert.theories import Theory
 if TYPE_CHECKING:
     from xorcert.logic.models.conditions import Conditions
 
-HEAD_START = 50_000  # most proofs are found in less time than Z3 takes to load
+HEAD_START = 70_000  # most proofs are found in less time than Z3 takes to load
 # A countermodel is smaller than an invariant, and needs no new format, so it gets this long still.
 GRACE = 40_000
 # Protocols seldom have a finite model, so there the finder starts late and gets a small share.

@@ -259,9 +259,10 @@ class Unifiers:
         """Return the summand with the fewest partners."""
         store, best = self.store, None
         for atom in rigid:
+            store.work += 3 * len(loose)
             if loose and not is_sheltered(store, atom, loose):
                 continue
-            store.work += 1 + len(rigid) // 4
+            store.work += 4 + len(rigid)
             others = partners(store, atom, rigid)
             if flexible != -1:  # a frozen variable equals only itself, or a flexible one
                 others = [b for b in others if self._may_meet(atom, b, flexible)]

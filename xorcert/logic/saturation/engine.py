@@ -42,7 +42,7 @@ from xorcert.logic.unifier import Leaf, Log, compose, partners
 from xorcert.logic.variants import Case, Variant
 
 OLDEST_EVERY = 6  # so that small clauses without end do not starve a large one
-CLAUSE_WORK = 12
+CLAUSE_WORK = 24
 WHOLE = -1  # in place of a space: literals that are resolved as they are
 TOP_LEVEL = Scope(None, ())
 

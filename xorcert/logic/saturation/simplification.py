@@ -60,7 +60,7 @@ class Simplifier:
         assumed = [each for each in goals if symbols[each] in is_assumed]
         body = [each for each in goals if symbols[each] not in is_assumed]
         known: list[int] = []
-        store.work += len(goals)
+        store.work += 4 + 3 * len(goals)
         while True:
             new = [each for each in body if symbols[each] in spans and self._is_variable(each)]
             known += new

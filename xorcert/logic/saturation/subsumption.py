@@ -12,7 +12,7 @@ from xorcert.logic.store import VARIABLE, Bindings, Replacer, Sum
 from xorcert.logic.unifier import Unifier
 
 # Subsumption is NP-complete. Past this much work on one pair, the clause is kept.
-SUBSUMPTION_WORK = 2_000
+SUBSUMPTION_WORK = 4_000
 GIVER_DEPTH = 3
 
 
@@ -91,6 +91,7 @@ class Subject:
 
     def _holds(self, space: int, term: Sum) -> bool:
         store, knowledge = self.store, self.knowledge
+        store.work += 4
         left = knowledge.unbuilt(space, term, self.given[space])
         if not knowledge.spans[space].reduce(left):
             return True
