@@ -1,7 +1,12 @@
 import xorcert
 from xorcert import programs as p
+from xorcert.checker.protocols import Checker, for_countermodel
+from xorcert.limits import Budget
 from xorcert.reports.models import evidence_lines
 from xorcert.reports.safety import why_query_fails
+from xorcert.translation.parts import parts_of
+from xorcert.translation.walk import Options
+from xorcert.verdicts import PartProof, Proved
 
 GUARDED = """att(X + Y) :- att(X), att(Y).
 att(pair(X, Y)) :- att(X), att(Y). att(X) :- att(pair(X, Y)). att(Y) :- att(pair(X, Y)).
@@ -59,3 +64,16 @@ def test_a_models_invariant_is_in_its_own_words():
     assert "taken(m) happens  if sent(m) has happened" in lines
     assert "and what he makes of these with mac and tuples" in lines
     assert not any("$" in line or "is sent on" in line for line in lines)
+
+
+def test_a_models_countermodel_says_what_the_attacker_lacks():
+    model = xorcert.parse_model(
+        "free c: channel. free s: bitstring [private]. query attacker(s). process out(c, c)"
+    )
+    (query,) = model.queries
+    translator = Checker(model.protocol).translator
+    translation = translator.translate(parts_of(query)[0], Options(), False, Budget())
+    found = xorcert.query(for_countermodel(translation)).certificate.evidence
+    evidence = Proved((PartProof(Options(), False, found),))
+    lines = evidence_lines(xorcert.ModelCertificate(model.protocol, query, evidence), explain=True)
+    assert lines[1].strip() == "The query fails in it, since s is 1, but the attacker knows only 0."

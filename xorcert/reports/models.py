@@ -6,7 +6,7 @@ from string import digits
 from typing import Any
 
 from xorcert import programs
-from xorcert.checker.protocols import translations, for_countermodel
+from xorcert.checker.protocols import for_countermodel, translations
 from xorcert.invariants import Invariant
 from xorcert.limits import Budget
 from xorcert.messages import plural, printable
