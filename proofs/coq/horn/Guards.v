@@ -1,4 +1,5 @@
-(* The claims of ClaimSpec.v from one another, and from proofs and countermodels of plain programs. *)
+(* The claims of ClaimSpec.v from one another, and from proofs and countermodels of plain programs.
+   *)
 
 From Coq Require Import Bool PeanoNat String List.
 From Xorcert Require Import Spec HornSpec ClaimSpec.
@@ -10,7 +11,8 @@ Definition no_claim : claim := {| assumed := []; axioms := []; conclusion := [];
 
 Definition among (signatures : list (string * nat)) (l : literal) : bool :=
   let (p, args) := l in
-  existsb (fun s => if Nat.eqb (snd s) (length args) then String.eqb (fst s) p else false) signatures.
+  existsb (fun s =>
+    if Nat.eqb (snd s) (length args) then String.eqb (fst s) p else false) signatures.
 
 Definition without (granted : list (string * nat)) : list literal -> list literal :=
   filter (fun l => negb (among granted l)).
@@ -34,7 +36,9 @@ Section Differences.
   Let equates tau := forall s t, In (s, t) [e] -> same (subst tau s) (subst tau t).
 
   Lemma no_unifier : ~ (exists tau, allowed tau /\ equates tau) -> differs same allowed e.
-  Proof. intros none tau ? ?. apply none. exists tau. split; [assumption|]. now intros s t [->|[]]. Qed.
+  Proof.
+    intros none tau ? ?. apply none. exists tau. split; [assumption|]. now intros s t [->|[]].
+  Qed.
 
   Definition one_more none (old : sig (Forall (differs same allowed))) :=
     exist _ (e :: proj1_sig old) (Forall_cons _ (no_unifier none) (proj2_sig old)).
@@ -68,30 +72,38 @@ Section Claims.
     now destruct (H _ _ some reached).
   Qed.
 
-  Lemma unreachable : secrecy same allowed program query no_claim -> ~ reachable same allowed program query.
+  Lemma unreachable : secrecy same allowed program query no_claim ->
+    ~ reachable same allowed program query.
   Proof. intros H [sigma reached]. now apply (H no_facts sigma). Qed.
 
   (* A countermodel takes each goal on a granted predicate for true. *)
   Theorem by_countermodel c more :
-    ~ follows same allowed (unguarded (granting c more) program) (without (granting c more) query) ->
+    ~ follows same allowed (unguarded (granting c more) program)
+      (without (granting c more) query) ->
     In ("=", 2) (granting c more) \/
       In reflexivity_clause program /\ (forall t, same t t /\ allowed (bind [("X", t)])) ->
     secrecy same allowed program query c.
   Proof.
-    remember (granting c more) as granted eqn:all. intros none equality events sigma [about _] [typed reached].
-    assert (member : forall p args, In (p, length args) granted -> among granted (Literal p args) = true).
+    remember (granting c more) as granted eqn:all.
+    intros none equality events sigma [about _] [typed reached].
+    assert (member : forall p args, In (p, length args) granted ->
+      among granted (Literal p args) = true).
     { intros p args ?. apply existsb_exists. eexists. split; [eassumption|]. cbn.
       now rewrite Nat.eqb_refl, String.eqb_refl. }
-    assert (arity : forall ss ts, Forall2 same ss ts -> length ss = length ts) by (induction 1; cbn; auto).
+    assert (arity : forall ss ts, Forall2 same ss ts -> length ss = length ts)
+      by (induction 1; cbn; auto).
     assert (kept : forall tau l ls, In l (without granted ls) ->
       In l ls /\ among granted (instance tau l) = false).
-    { intros tau [] ls [? H%negb_true_iff]%filter_In. cbn [among instance] in *. now rewrite map_length. }
+    { intros tau [] ls [? H%negb_true_iff]%filter_In. cbn [among instance] in *.
+      now rewrite map_length. }
     assert (plain : forall l, derives same allowed program events l -> among granted l = false ->
       derivable same allowed (unguarded granted program) l).
-    { induction 1 as [l [s t|s t|p ss ts ?%about E%arity] | head body tau stated ? _ IH | p ss ts E _ IH].
+    { induction 1 as [l [s t|s t|p ss ts ?%about E%arity] | head body tau stated ? _ IH |
+        p ss ts E _ IH].
       - destruct equality as [|[stated trivial]]; [unfold Equals; now rewrite member|]. intros _.
         apply (by_equality _ _ _ _ [s; s]); [repeat constructor; now try apply trivial|].
-        apply (by_clause _ _ _ (Equals (V "X") (V "X")) [] (bind [("X", s)])); [|apply trivial | easy].
+        apply (by_clause _ _ _ (Equals (V "X") (V "X")) [] (bind [("X", s)]));
+          [|apply trivial | easy].
         apply in_map_iff. now exists reflexivity_clause.
       - unfold Dif. rewrite member; [easy|]. rewrite all. apply in_or_app. now right; left.
       - rewrite member; [easy|]. rewrite <- E, all. apply in_or_app. now right; right.

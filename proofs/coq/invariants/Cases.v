@@ -69,7 +69,8 @@ Section Cases.
     knows k Unrelated l |||
     match l with
     | (p, [s; t]) =>
-      (same_expr s t &&& Pos.eqb p equals_is) ||| (Pos.eqb p dif_is &&& knows k Unrelated (p, [t; s]))
+      (same_expr s t &&& Pos.eqb p equals_is) |||
+        (Pos.eqb p dif_is &&& knows k Unrelated (p, [t; s]))
     | _ => false
     end.
 
@@ -192,7 +193,8 @@ Section Cases.
     Variables (test : positive -> bool) (rho rho' : values).
     Hypothesis same : forall x, test x = true -> rho' x = rho x.
 
-    Lemma fact_agree ts l : all_vars test ts = true -> incl (snd l) ts -> fact_of rho' l = fact_of rho l.
+    Lemma fact_agree ts l : all_vars test ts = true -> incl (snd l) ts ->
+      fact_of rho' l = fact_of rho l.
     Proof.
       intros H part. unfold fact_of. f_equal. apply map_ext_in. intros t ?%part.
       eapply val_agree; eassumption.

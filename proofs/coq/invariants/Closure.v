@@ -1,12 +1,13 @@
-(* That clauses hold in the invariant. Lemmas are proved by induction on their rank, then the size of
-   the main goal's derivation, and then their place in the list. *)
+(* That clauses hold in the invariant. Lemmas are proved by induction on their rank, then the size
+   of the main goal's derivation, and then their place in the list. *)
 
 From Coq Require Import Bool PeanoNat PArith NArith String List Wf_nat.
 From Xorcert Require Import Spec Sums Language Forms Rigidity Generated Cases.
 From Xorcert Require Import EquationSteps InductionSteps.
 Import ListNotations.
 
-(* A proof is its tree of cases in depth-first order. Each step is for the first case that is open. *)
+(* A proof is its tree of cases in depth-first order. Each step is for the first case that is open.
+   *)
 Inductive step :=
 | Bind (x : positive) (t : expr)
 | Cancel (e : expr) (a : form) (listed : list form)
@@ -22,7 +23,8 @@ Inductive step :=
 | Assume (n : positive) (b : bindings)
 | Cite (n : positive) (b : bindings)
 | Invert (l : lit)
-| InvertAt (p : positive) (u : expr) (a : form) (own : list form) (listed : list (positive * list form))
+| InvertAt (p : positive) (u : expr) (a : form) (own : list form) (listed :
+  list (positive * list form))
 | Span (p : positive)
 | Close.
 
@@ -31,9 +33,11 @@ Record lemma := Lemma_ { stated : rule; main : lit; rank : positive; steps : lis
 Record closure := Closure_ { own : list rule; lemmas : list lemma; proofs : list (list step) }.
 
 Inductive outcome :=
-| Accepted | BadClaim | BadLemma (n : positive) | ClauseFails (n : positive) | OfQuery (o : outcome).
+| Accepted | BadClaim | BadLemma (n : positive) | ClauseFails (n : positive) |
+  OfQuery (o : outcome).
 
-Definition by_tag {A} (f : A -> rule) (l : list A) : trie A := index (map (fun a => (tag (f a), a)) l).
+Definition by_tag {A} (f : A -> rule) (l : list A) : trie A :=
+  index (map (fun a => (tag (f a), a)) l).
 
 Lemma by_tag_in {A} f (l : list A) n a : get n (by_tag f l) = Some a -> In a l.
 Proof. now intros (b & [= _ <-] & ?)%get_index%in_map_iff. Qed.
@@ -87,12 +91,14 @@ Section Closure.
       match open, ss with
       | [], [] => None
       | st :: open, s :: ss =>
-        match infer st s with Some cases => failing (Pos.succ n) (cases ++ open) ss | None => Some n end
+        match infer st s with Some cases => failing (Pos.succ n) (cases ++ open) ss | None =>
+          Some n end
       | _, _ => Some n
       end.
 
     Definition start (g : rule) (marked : list lit) : state :=
-      opened (learn marked NoLarger [] (learn (premises g) Unrelated (proviso g) (Knowing (result g) [] [])))
+      opened (learn marked NoLarger []
+        (learn (premises g) Unrelated (proviso g) (Knowing (result g) [] [])))
         [].
 
     Definition proves (g : rule) (marked : list lit) (ss : list step) : bool :=
@@ -133,7 +139,8 @@ Section Closure.
     Local Notation valid := (valid fr base size).
 
     Lemma infer_sound G rho st s :
-      live fr base size G rho st -> covers fr base size G (infer gs (by_tag stated ls) current st s).
+      live fr base size G rho st ->
+        covers fr base size G (infer gs (by_tag stated ls) current st s).
     Proof.
       intro alive. assert (ok := live_fine _ _ _ _ _ _ alive).
       assert (settled := settle_true _ _ _ _ _ _ alive).
@@ -186,15 +193,18 @@ Section Closure.
   End Soundness.
 
   Lemma lemmas_hold ls : (forall l, In l ls ->
-      proves (by_tag id (generators fr)) (by_tag stated ls) (Some l) (stated l) [main l] (steps l) = true) ->
+      proves (by_tag id (generators fr)) (by_tag stated ls) (Some l) (stated l) [main l]
+        (steps l) = true) ->
     forall l size, In l ls -> holds_at size l.
   Proof.
     intros each l size. remember (Pos.to_nat (rank l)) as r eqn:E.
     remember (Pos.to_nat (tag (stated l))) as place eqn:F. revert size place l E F.
     induction r as [r lower] using lt_wf_ind. induction size as [size smaller] using lt_wf_ind.
     induction place as [place before] using lt_wf_ind. intros l -> -> listed rho ? ? ?.
-    eapply (proves_sound ls (Some l) size); [|now apply each | assumption .. | now intros ? [<-|[]]].
-    intros cited m ?. cbn [needs]. destruct (Pos.compare_spec (rank cited) (rank l)) as [same|less|].
+    eapply (proves_sound ls (Some l) size);
+      [|now apply each | assumption .. | now intros ? [<-|[]]].
+    intros cited m ?. cbn [needs].
+    destruct (Pos.compare_spec (rank cited) (rank l)) as [same|less|].
     - destruct (Pos.ltb_spec (tag (stated cited)) (tag (stated l))) as [?%Pos2Nat.inj_lt|];
         intros [= <-] n ?; [subst n; eapply before | eapply smaller]; eauto; congruence.
     - intros _ n _. apply Pos2Nat.inj_lt in less. eapply lower; eauto.

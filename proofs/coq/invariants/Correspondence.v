@@ -54,7 +54,8 @@ Section Check.
   Fixpoint alternatives (n : positive) (l : list alternative) : list rule :=
     match l with
     | [] => []
-    | a :: l => when_stuck n (lit_of goal) (map lit_of (conditions a)) :: alternatives (Pos.succ n) l
+    | a :: l => when_stuck n (lit_of goal) (map lit_of (conditions a)) :: alternatives
+      (Pos.succ n) l
     end.
 
   Definition first_frame : frame := frame_of (own (of_program inv)).
@@ -62,14 +63,17 @@ Section Check.
   Definition given_generators : list rule := own (of_program inv) ++ own (of_query inv).
 
   Definition second_frame : frame :=
-    frame_of (given_generators ++ alternatives (Pos.of_succ_nat (length given_generators)) (conclusion c)).
+    frame_of (given_generators ++ alternatives (Pos.of_succ_nat (length given_generators))
+      (conclusion c)).
 
-  Definition is_given (l : literal) : bool := let (p, args) := l in listed unexplained p (length args).
+  Definition is_given (l : literal) : bool := let (p, args) :=
+    l in listed unexplained p (length args).
 
   Definition sensible : bool :=
     let asked := query_variables query in
     negb (listed (assumed c) "=" 2) &&& negb (listed (assumed c) "dif " 2) &&&
-    every (fun cl : clause => let (head, body) := cl in every is_given (head :: body)) (axioms c) &&&
+    every (fun cl : clause => let (head, body) :=
+      cl in every is_given (head :: body)) (axioms c) &&&
     every (fun a => every is_given (demanded a) &&&
       every (fun x => negb (mem x asked) ||| mem x (shared inv)) (query_variables (conditions a)))
       (conclusion c) &&&
@@ -176,7 +180,8 @@ Section Check.
     - intros head body. exact (every_in _ _ (head :- body) C).
     - now apply (every_in _ _ _ D), both in H0.
     - apply (every_in _ _ _ D), both in H0 as [_ each].
-      intros x [no | ?%mem_in]%(every_in _ _ _ each)%either asked%mem_in; [now rewrite asked in no | easy].
+      intros x [no | ?%mem_in]%(every_in _ _ _ each)%either asked%mem_in;
+        [now rewrite asked in no | easy].
     - intros x ?%(every_in _ _ _ E). now apply mem_in.
     - now intros g ?%(every_in _ _ _ H)%negb_true_iff%Pos.eqb_neq.
   Qed.
@@ -208,7 +213,8 @@ Section Check.
       destruct sensible_parts as (no_equals & no_dif & _).
       assert (plain : forall p u v, In (p, 2) unexplained ->
         inside (number p, [u; v]) <-> base events (number p, [u; v])).
-      { intros p u v ?%listed_in. split; [apply assumed_base | exists O; apply K_base; [|assumption]];
+      { intros p u v ?%listed_in.
+        split; [apply assumed_base | exists O; apply K_base; [|assumption]];
           cbn [is_assumed frame_of]; now rewrite name_number. }
       assert (arity : forall p ts u v, events (Literal p ts) -> map value ts = [u; v] ->
         In (p, 2) (assumed c)).
@@ -220,16 +226,20 @@ Section Check.
 
     Lemma axioms_hold g : In g (map rule_of (axioms c)) -> obeyed (frame_of gs) (base events) g.
     Proof.
-      intros ([head body] & <- & axiom)%in_map_iff rho [ok _] each. cbn [rule_of result premises] in *.
-      rewrite fact_sub by assumption. apply given_inside, (proj2 is_possible _ body); auto using sub_allowed.
+      intros ([head body] & <- & axiom)%in_map_iff rho [ok _] each.
+      cbn [rule_of result premises] in *.
+      rewrite fact_sub by assumption.
+      apply given_inside, (proj2 is_possible _ body); auto using sub_allowed.
       intros l ?. apply inside_given; [|rewrite <- fact_sub; auto using in_map].
       destruct sensible_parts as (_ & _ & H' & _). apply (every_in _ _ _ (H' _ _ axiom)). now right.
     Qed.
 
     Lemma clause_holds cl clauses head body sigma :
-      check_closure (frame_of gs) (map rule_of (axioms c)) solutions cl (map rule_of clauses) = Accepted ->
+      check_closure (frame_of gs) (map rule_of (axioms c)) solutions cl
+        (map rule_of clauses) = Accepted ->
       In (head :- body) clauses -> allowed sigma ->
-      (forall l, In l body -> inside (fact_in (instance sigma l))) -> inside (fact_in (instance sigma head)).
+      (forall l, In l body -> inside (fact_in (instance sigma l))) ->
+        inside (fact_in (instance sigma head)).
     Proof.
       intros H stated ?%values_fine each. rewrite <- fact_values.
       apply (closure_sound _ _ _ _ ground axioms_hold all_solved _ _ H _ (in_map _ _ _ stated)).
@@ -241,7 +251,8 @@ Section Check.
   Lemma in_alternatives g l : forall n, In g (alternatives n l) ->
     exists a, In a l /\ result g = lit_of goal /\ premises g = map lit_of (conditions a).
   Proof.
-    induction l as [|a l IH]; [easy|]. intros n [<- | (b & ? & ?)%IH]; [exists a | exists b]; cbn; auto.
+    induction l as [|a l IH]; [easy|].
+    intros n [<- | (b & ? & ?)%IH]; [exists a | exists b]; cbn; auto.
   Qed.
 
   Lemma goal_fulfilled events sigma : allowed sigma ->
@@ -254,13 +265,15 @@ Section Check.
     apply invert_whole in H as (m & g & rho & source & [ok _] & head & _ & body).
     2: cbn [is_assumed second_frame frame_of]; now rewrite name_number, 2 map_length.
     2: unfold in_space in B; cbn [lit_of goal fst snd] in B; rewrite !map_length in *; exact B.
-    apply in_app_or in source as [?%C | (a & stated & E & F)%in_alternatives]; [now injection head|].
+    apply in_app_or in source as [?%C | (a & stated & E & F)%in_alternatives];
+      [now injection head|].
     rewrite E in head. injection head as agree. rewrite !map_map, map_ext_in_iff in agree.
     exists a, (fun x => if mem x (query_variables query) then sigma x else sub_of rho x).
     split; [assumption|]. split; [|split; [now intros x ->%mem_in|]].
     - apply sub_allowed, allowed_sorted in ok. apply allowed_sorted in typed. apply allowed_sorted.
       intro x. unfold under. destruct (mem _ _); [apply typed | apply ok].
-    - intros l ?. exists m. rewrite <- (fact_instance rho); [apply body; rewrite F; now apply in_map|].
+    - intros l ?. exists m.
+      rewrite <- (fact_instance rho); [apply body; rewrite F; now apply in_map|].
       intros x inner. destruct (mem _ _) eqn:asked; [|symmetry; apply spelt, ok].
       etransitivity; [symmetry; apply (val_one sym rho (Var (number x))) | apply (agree x)].
       apply (sharing _ stated); [|now apply mem_in]. cbn in inner. rewrite app_nil_r in inner.
@@ -273,10 +286,12 @@ Section Check.
     unfold check_claim. rewrite is_sensible.
     destruct (check_closure first_frame _ _ _ _) eqn:first; try discriminate.
     destruct (check_closure second_frame _ _ _ _) eqn:second; try discriminate. intros _ all whole.
-    exists (fun b e => is_injective = true /\ inside second_frame (base all) (fact_in (owned b e))). split.
+    exists (fun b e => is_injective = true /\ inside second_frame (base all) (fact_in (owned b e))).
+    split.
     { intros b b' e e' [yes one] [_ other] E%same_value. rewrite yes in second.
       apply same_value, (ground all _ whole : grounded second_frame _).
-      apply (clause_holds _ _ whole _ _ _ _ _ second (or_intror (or_introl eq_refl)) (unsorted b e e')).
+      apply (clause_holds _ _ whole _ _ _ _ _ second (or_intror (or_introl eq_refl))
+        (unsorted b e e')).
       intros l [<-|[<-|[]]]; [exact one|]. cbn in *. now rewrite E. }
     intros events sigma part some [typed reached].
     assert (derived : forall l, derives same allowed program events l ->
@@ -298,7 +313,9 @@ Section Check.
         [apply in_or_app; right; now apply (in_map (fun b => owned b _))|].
       exists n. cbn [fact_in instance owned map] in *.
       replace (value (subst sigma (end_event c))) with (value (subst tau (end_event c))).
-      + revert owns. apply K_mono; [apply incl_refl|]. unfold base. intros f [|[|(ts & ? & ?)]]; eauto 6.
-      + rewrite !ev_under. apply ev_agree. intros x ?. unfold under. now rewrite agree by now apply determined.
+      + revert owns. apply K_mono; [apply incl_refl|]. unfold base.
+        intros f [|[|(ts & ? & ?)]]; eauto 6.
+      + rewrite !ev_under. apply ev_agree. intros x ?. unfold under.
+        now rewrite agree by now apply determined.
   Qed.
 End Check.

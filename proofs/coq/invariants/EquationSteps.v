@@ -33,7 +33,8 @@ Section Steps.
     let? es := seek st e (unsolved st) in
     let k := so_far st in
     if rigid (stuck k) a &&& partners (stuck k) a (plus [a] e) listed
-    then Some (map (fun b => State k (plus [a] [b] :: plus (plus [a] [b]) e :: es) (bound st)) listed)
+    then Some (map (fun b =>
+      State k (plus [a] [b] :: plus (plus [a] [b]) e :: es) (bound st)) listed)
     else None.
 
   Definition commute_step (st : state) (f : positive) (ss ts : list expr) :=
@@ -85,7 +86,8 @@ Section Steps.
       end) rewrites.
 
   Definition inner_applications (ls : list term) : list term :=
-    filter (fun t => match t with App g _ => has_rules sg g | _ => false end) (flat_map subterms ls).
+    filter (fun t => match t with App g _ => has_rules sg g | _ =>
+      false end) (flat_map subterms ls).
 
   Definition renames (k : knowledge) (args : list expr) (e : narrowing * renaming) : bool :=
     let '(ls, r, _, new) := e in let back := inverse new in
@@ -108,7 +110,8 @@ Section Steps.
     then Some (opened (learn [] Unrelated [t] k) [] :: map (rewritten_case k t) (combine due news))
     else None.
 
-  Definition reducible_step (k : knowledge) (rule : positive) (b : bindings) : option (list state) :=
+  Definition reducible_step (k : knowledge) (rule : positive) (b : bindings) :
+    option (list state) :=
     let? (l, _) := item rewrites rule in
     if keeps_sorts b &&& all_stuck (stuck k) (image (on_vars b) (encode l)) then Some [] else None.
 
@@ -131,7 +134,8 @@ Section Steps.
   Lemma proper_fine mu : proper mu -> fine (fun i => mu (name i)).
   Proof. intros []. split; intro; auto. Qed.
 
-  Lemma pairs_zero rho ss ts : map (value rho) ss = map (value rho) ts -> all_zero rho (pairs ss ts).
+  Lemma pairs_zero rho ss ts : map (value rho) ss = map (value rho) ts ->
+    all_zero rho (pairs ss ts).
   Proof.
     intros same e (p & <- & ?)%in_map_iff. apply (pairwise rho ss ts); try assumption.
     apply (f_equal (@length N)) in same. now rewrite !map_length in same.
@@ -169,7 +173,8 @@ Section Steps.
     Lemma bind_sound x t : covers (bind_step st x t).
     Proof.
       apply covers_seek. intros es same%plus_zero ?. rewrite val_one in same.
-      assert (C : carries sym (on_vars [(x, t)]) rho rho) by (apply bound_carries; now intros ? ? [[= <- <-]|[]]).
+      assert (C : carries sym (on_vars [(x, t)]) rho rho)
+        by (apply bound_carries; now intros ? ? [[= <- <-]|[]]).
       eapply (covers_one _ _ _ _ rho); [now left|]. destruct alive as [? [] ? old].
       split; cbn [so_far unsolved bound]; [assumption | split; try assumption | assumption |].
       - intros a (b & <- & ?)%in_map_iff. apply (calm_rebuild _ _ _ _ C). auto.
@@ -195,10 +200,12 @@ Section Steps.
       destruct alive as [ok true _ ?]. assert (calm := stuck_calm _ _ _ _ _ _ true).
       assert (power : forall args, rigid (stuck (so_far st)) (apply f args) = Datatypes.true ->
         worth sym rho (apply f args) = 2 ^ place sg (name f) (map (value rho) args)).
-      { intro args. destruct (apply_orders f args) as (us & -> & ?). intros ->%(rigid_ap rho); [|easy].
+      { intro args. destruct (apply_orders f args) as (us & -> & ?).
+        intros ->%(rigid_ap rho); [|easy].
         f_equal. apply place_orders. rewrite orders_map. now apply in_map. }
       rewrite !val_one, !power in same by assumption. apply power_inj, place_inj in same as [_ way].
-      assert (exists us, In us [ts; rev ts] /\ map (value rho) ss = map (value rho) us) as (us & F & E).
+      assert (exists us, In us [ts; rev ts] /\ map (value rho) ss = map (value rho) us)
+        as (us & F & E).
       { apply in_orders in way as [| (_ & u & v & -> & E)]; [exists ts | exists (rev ts)];
           rewrite ?map_rev, ?E; cbn; auto. }
       eapply (covers_one _ _ _ _ rho); [apply in_map, F|]. split; try assumption.
@@ -222,7 +229,8 @@ Section Steps.
       set (rho' := mix used (fun i => gamma (name i)) rho).
       eapply (covers_one _ _ _ _ rho'); [apply in_map, listed|].
       apply opened_live; [apply mix_fine; assumption | | intros ? []].
-      eapply carry_true; [apply after_carries|]. eapply true_agree, settle_true, alive; [|exact apart].
+      eapply carry_true; [apply after_carries|].
+      eapply true_agree, settle_true, alive; [|exact apart].
       intro x. unfold after. fold b. destruct (assoc b x) as [t|] eqn:E; [intros _ | apply mix_out].
       apply assoc_in in E. unfold rho'.
       rewrite (val_agree _ _ _ _ (mix_in used _ rho) _ t own (in_map snd _ _ E)).
@@ -282,11 +290,13 @@ Section Steps.
       destruct (IH due _ long). eauto. }
     apply (every_in _ _ _ each) in listed as fresh. apply both in fresh as [[? apart]%both back].
     set (rho' := moved new (fun i => mu (name i)) rho). set (v x := forth new (number x)).
-    assert (kept : forall y, (if assoc (inverse new) y then false else true) = true -> rho' y = rho y).
+    assert (kept : forall y, (if assoc (inverse new) y then false else true) = true ->
+      rho' y = rho y).
     { intro y. unfold rho', moved. now destruct (assoc _ y). }
     assert (renamed : forall t, In t (r :: ls ++ inner_applications ls) ->
       forall x, In x (vars t) -> rho' (v x) = mu x).
-    { intros t ? x ?. lapply (every_in _ _ x back); [|apply in_flat_map; eauto]. unfold rho', moved, v.
+    { intros t ? x ?. lapply (every_in _ _ x back); [|apply in_flat_map; eauto].
+      unfold rho', moved, v.
       destruct (assoc _ _); [|easy]. intros ->%Pos.eqb_eq. now rewrite name_number. }
     assert (values : forall t, (forall x, In x (vars t) -> rho' (v x) = mu x) ->
       value rho' (encode_with v t) = ev sym mu t).
@@ -300,13 +310,15 @@ Section Steps.
       + apply (carry_true _ _ _ _ _ rho'); [|exact (true_agree _ _ _ _ _ _ kept _ _ old is_true)].
         split; [|easy].
         intros a t. destruct (same_form _ _) eqn:E; [apply same_form_eq in E as -> | easy].
-        intros [= <-]. rewrite (worth_apply _ sym_commutes), (args_agree _ _ _ _ kept _ arguments), result.
+        intros [= <-]. rewrite (worth_apply _ sym_commutes), (args_agree _ _ _ _ kept _ arguments),
+          result.
         apply values, renamed. now left.
       + intros a ([| |g ts|] & inside & H')%in_flat_map; apply filter_In in inside as found;
           try now destruct found.
         destruct H' as [<-|[]]. apply calm_apply. cbn [calm]. rewrite name_number, map_map.
         rewrite (map_ext_in _ (ev sym mu)); [apply inner, found|]. intros t ?. apply values.
-        intros x ?. apply (renamed (App g ts)); [right; auto using in_or_app | apply in_flat_map; eauto].
+        intros x ?. apply (renamed (App g ts));
+          [right; auto using in_or_app | apply in_flat_map; eauto].
     - apply pairs_zero. rewrite map_map, (map_ext_in _ (ev sym mu) ls), <- matched.
       + apply map_ext_in. intros t ?%(orders_in _ _ _ _ _ way).
         now apply (val_agree _ _ _ _ kept args).
@@ -318,7 +330,8 @@ Section Steps.
     unfold reducible_step. destruct (item _ _) as [[l r]|] eqn:E; [apply item_in in E | easy].
     apply covers_if. intros [sorts inert]%both. exfalso.
     apply (redex_abnormal _ _ _ E (typed_sorted _ (after_typed _ atom_fits _ _ (proj1 ok) sorts))).
-    rewrite <- (val_encode _ atom_commutes), <- (val_image _ atom_commutes _ _ _ _ (after_carries _ _ _)).
+    rewrite <- (val_encode _ atom_commutes),
+      <- (val_image _ atom_commutes _ _ _ _ (after_carries _ _ _)).
     erewrite stuck_inert; [now apply val_normal | apply is_true | exact inert].
   Qed.
 End Steps.

@@ -31,7 +31,8 @@ Section Lists.
     | a :: l, b :: r => match order a b with Eq => lex l r | c => c end
     end.
 
-  Lemma lex_eq l : (forall a b, In a l -> order a b = Eq -> a = b) -> forall r, lex l r = Eq -> l = r.
+  Lemma lex_eq l : (forall a b, In a l -> order a b = Eq -> a = b) -> forall r, lex l r = Eq ->
+    l = r.
   Proof.
     induction l as [|a l IH]; intros H [|b r]; try easy. cbn in *.
     destruct (order a b) eqn:E; try easy. intro. f_equal; auto.
@@ -295,7 +296,8 @@ Section Forms.
     Lemma has_fits rho t s : typed rho -> has t s = true -> fits sg (val m rho t) s.
     Proof.
       intro ok. assert (order := is_ordered).
-      assert (sums : any (fun c => below sg c s &&& every (fun a => below sg (sort (top_name a)) c) t)
+      assert (sums : any (fun c => below sg c s &&&
+        every (fun a => below sg (sort (top_name a)) c) t)
         (closed sg) = true -> fits sg (val m rho t) s).
       { intros (c & ? & [? each]%both)%any_some. right. right. exists c. repeat split; auto.
         induction t; [apply within_zero|]. apply both in each as [].
@@ -322,7 +324,8 @@ Section Forms.
   Lemma val_normal rho t : fine rho -> normal (val sym rho t).
   Proof.
     intros [_ each].
-    assert (sums : forall t, (forall a, In a t -> normal (worth sym rho a)) -> normal (val sym rho t)).
+    assert (sums : forall t, (forall a, In a t -> normal (worth sym rho a)) ->
+      normal (val sym rho t)).
     { clear t. induction t; cbn; auto using normal_zero, normal_sum. }
     apply sums. intros a _. induction a as [x|f args IH] using form_induction; [apply each|].
     rewrite worth_ap. apply normal_sym. intros v (s & <- & ?)%in_map_iff. eauto.

@@ -1,5 +1,6 @@
-(* The invariant: the least set of facts that holds the assumed ones, is closed under the generators,
-   and is closed under XOR in each space. A derivation's size counts its uses of generators. *)
+(* The invariant: the least set of facts that holds the assumed ones, is closed under the
+   generators, and is closed under XOR in each space. A derivation's size counts its uses of
+   generators. *)
 
 From Coq Require Import Bool PeanoNat NArith String List Lia.
 From Xorcert Require Import Spec Model Sums Language Forms Rigidity.

@@ -44,12 +44,14 @@ Section Steps.
       Nat.eqb (length (snd (result g))) (length (snd l))) (generators fr).
 
   Definition invert_step (k : knowledge) (l : lit) :=
-    let due := filter (fun g => negb (any2 (clashes (stuck k) (proviso g)) (snd l) (snd (result g))))
+    let due := filter (fun g =>
+      negb (any2 (clashes (stuck k) (proviso g)) (snd l) (snd (result g))))
       (sources l) in
     let old := snd l ++ terms_of k in
     if negb (assumed_lit fr l) &&& negb (in_space fr l) &&& knows k Unrelated l &&&
       every (fun g => apart g old) due
-    then Some (map (fun g => opened (using_generator k l g []) (pairs (snd l) (snd (result g)))) due)
+    then Some (map (fun g =>
+      opened (using_generator k l g []) (pairs (snd l) (snd (result g)))) due)
     else None.
 
   Definition given_by (g : rule) : expr := hd [] (snd (result g)).
@@ -73,7 +75,8 @@ Section Steps.
     let l := (p, snd (wanted k)) in
     if in_space fr l &&& is_space fr (fst (wanted k)) &&& knows k Unrelated l &&&
       every (fun g => apart g (terms_of k)) (sources l)
-    then Some (map (fun g => opened (aim (fst (wanted k), snd (result g)) (using_generator k l g [])) [])
+    then Some (map (fun g =>
+      opened (aim (fst (wanted k), snd (result g)) (using_generator k l g [])) [])
       (sources l))
     else None.
 
@@ -106,15 +109,18 @@ Section Steps.
 
   Lemma add_sound p ts : covers (add_step k p ts).
   Proof.
-    apply covers_if. intros [space each]%both. apply (covers_next _ _ _ _ rho), learn_one; try assumption.
+    apply covers_if. intros [space each]%both.
+    apply (covers_next _ _ _ _ rho), learn_one; try assumption.
     induction ts as [|t ts IH]; [now apply inside_zero|]. apply both in each as [?%is_known ?%IH].
     unfold fact_of. cbn [fst snd map fold_right]. rewrite val_plus. now apply inside_sum.
   Qed.
 
   Lemma apply_sound use b : sound_licence use -> covers (apply_step k use b).
   Proof.
-    destruct use as [g needs]. intro sound. apply covers_if. intros [[[? calm]%both body]%both marks]%both.
-    assert (C := after_carries sym rho b). apply (covers_next _ _ _ _ rho), learn_one; try assumption.
+    destruct use as [g needs]. intro sound. apply covers_if.
+    intros [[[? calm]%both body]%both marks]%both.
+    assert (C := after_carries sym rho b).
+    apply (covers_next _ _ _ _ rho), learn_one; try assumption.
     rewrite (fact_image _ _ _ _ C). apply sound; cbn [fst snd].
     - split; [now apply after_fine|]. intros a ?%(every_in _ _ _ calm)%member_in%is_calm.
       now apply (calm_rebuild _ _ _ _ C).
@@ -131,7 +137,8 @@ Section Steps.
   Proof.
     intros [own old]%both []. set (test := occurs_in (rule_terms g)) in *. exists (mix test mu rho).
     assert (A := mix_in test mu rho). assert (B := mix_out test mu rho).
-    change (forallb (every (every_var (fun x => negb (test x)))) (more ++ terms_of k) = true) in old.
+    change (forallb (every (every_var (fun x => negb (test x)))) (more ++ terms_of k) = true) in
+      old.
     rewrite forallb_app in old. apply andb_prop in old as [].
     split; [now apply mix_fine|]. split; [eapply (true_agree _ _ _ _ _ _ B); eassumption|].
     split; [eapply (all_calm_agree _ _ _ A); eassumption|].
@@ -160,7 +167,8 @@ Section Steps.
         now rewrite !map_length in same.
       - destruct (any2 _ _ _) eqn:E; [|reflexivity].
         now destruct (clashes_sound _ _ _ _ is_calm (proj2 suited) _ _ E). }
-    destruct (joined _ _ _ (every_in _ _ _ new listed) suited) as (rho' & ? & ? & ? & kept & _ & facts).
+    destruct (joined _ _ _ (every_in _ _ _ new listed) suited)
+      as (rho' & ? & ? & ? & kept & _ & facts).
     eapply (covers_one _ _ _ _ rho'); [apply in_map, listed|]. apply opened_live; [assumption | |].
     - apply learn_true; try assumption. intros goal ?. rewrite facts by now right. eauto.
     - apply pairs_zero. rewrite (map_ext_in _ _ _ kept), <- same.
@@ -181,21 +189,27 @@ Section Steps.
       as (m & g & mu & v & ? & suited & head & (b & summand & brings)%total_bit & ? & rest & body).
     assert (source : In g (sources (p, [u]))) by (apply in_sources; now rewrite ?head).
     assert (given : given_by g = v) by (unfold given_by; now rewrite head).
-    apply (every_in _ _ _ covered) in source as E. apply both in E as [each new]. rewrite given in each.
-    apply (every_in _ _ _ each) in summand as E. apply either in E as [E | [other found%member_in]%both].
-    { now destruct (misses_sound _ _ _ _ is_calm (proj2 suited) _ _ _ ok (proj1 suited) one E power). }
+    apply (every_in _ _ _ covered) in source as E. apply both in E as [each new].
+    rewrite given in each.
+    apply (every_in _ _ _ each) in summand as E.
+    apply either in E as [E | [other found%member_in]%both].
+    { now destruct (misses_sound _ _ _ _ is_calm (proj2 suited) _ _ _ ok
+        (proj1 suited) one E power). }
     destruct (rigid_single _ _ _ (proj1 suited) (proj2 suited) other) as [i power'].
     rewrite power' in brings. apply bit_of_power in brings as ->.
     destruct (joined g mu [[a]; u]) as (rho' & ? & ? & ? & kept & moved & facts);
       [now destruct (match assoc listed _ with Some _ => _ | None => _ end) | assumption |].
     rewrite head in moved. specialize (moved v (or_introl eq_refl)).
     eapply (covers_one _ _ _ _ rho').
-    { apply in_or_app. right. apply in_flat_map. exists g. split; [assumption | apply in_map, found]. }
+    { apply in_or_app. right. apply in_flat_map. exists g.
+      split; [assumption | apply in_map, found]. }
     apply opened_live; [assumption | |].
     - apply learn_true; try assumption. intros goal [<-|]; [|rewrite facts by (now right); eauto].
       eapply smaller; [eassumption|]. unfold fact_of. cbn [fst snd map].
-      rewrite given, val_plus, (kept u) by (cbn; auto). unfold val at 2. now rewrite (total_ext _ _ _ moved).
-    - intros e [<-|[]]. apply plus_zero. rewrite (kept [a]), !val_one, moved by (cbn; auto). congruence.
+      rewrite given, val_plus, (kept u) by (cbn; auto). unfold val at 2.
+      now rewrite (total_ext _ _ _ moved).
+    - intros e [<-|[]]. apply plus_zero. rewrite (kept [a]), !val_one, moved by (cbn; auto).
+      congruence.
   Qed.
 
   Lemma span_sound p : covers (span_step k p).
@@ -205,7 +219,8 @@ Section Steps.
     destruct (wanted k) as [q [|u []]]; try discriminate. cbn [fst snd] in *.
     apply (span _ _ _ _ _ _ space other H). intros m g mu v ? suited head ? body.
     assert (source : In g (sources (p, [u]))) by (apply in_sources; now rewrite ?head).
-    destruct (joined _ _ [] (every_in _ _ _ new source) suited) as (rho' & ? & ? & ? & _ & _ & facts).
+    destruct (joined _ _ [] (every_in _ _ _ new source) suited)
+      as (rho' & ? & ? & ? & _ & _ & facts).
     assert (E := facts _ (or_introl eq_refl)). rewrite head in E. injection E as <-.
     apply (each _ (in_map _ _ _ source) _ rho'). apply opened_live; [assumption | | easy].
     rewrite head. apply (aim_true _ _ _ G _ _ (q, [v])). apply learn_true; try assumption.

@@ -1,7 +1,8 @@
 (* The checker of invariants in an admitted theory, and the weaker claims that follow. *)
 
 From Coq Require Import Bool NArith String List.
-From Xorcert Require Import Spec TheorySpec HornSpec ClaimSpec Model Algebra Signature Sorts Patterns.
+From Xorcert Require Import Spec TheorySpec HornSpec ClaimSpec Model Algebra Signature Sorts.
+From Xorcert Require Import Patterns.
 From Xorcert Require Import Reify Normal Overlaps Semantics Lawful.
 From Xorcert Require Import Language EquationSteps Closure Correspondence.
 Import ListNotations.
@@ -13,7 +14,8 @@ Definition without_rules (th : theory) : theory :=
 Definition complete_without_rules (th : theory) (p : solution) : Prop :=
   TheorySpec.complete_set (without_rules th) (unknowns p) (unifiers p) (posed p).
 
-Definition check_invariant (th : theory) (names : list (positive * string)) program query (c : claim)
+Definition check_invariant (th : theory) (names : list (positive * string)) program query (c :
+  claim)
     (evidence : language -> invariant) (solutions : list solution) : outcome :=
   let L := language_of (signature_of th) (rules th) names in
   check_claim program query c (evidence L) solutions.
@@ -54,11 +56,13 @@ Section Theory.
     sumless p = true /\ good th (inert mu p).
   Proof.
     induction t as [| |f args IH|] using term_induction; intros flat H [<-|inner]; try easy.
-    apply in_flat_map in inner as (a & ? & ?). cbn [sumless ev] in *. rewrite forallb_forall in flat.
+    apply in_flat_map in inner as (a & ? & ?). cbn [sumless ev] in *.
+    rewrite forallb_forall in flat.
     rewrite Forall_forall in IH. apply good_atom in H as []. apply (IH a); auto using in_map.
   Qed.
 
-  Lemma rewriting f vs : (forall v, In v vs -> good th v) -> reduced th factor f vs = atom sg f vs \/
+  Lemma rewriting f vs : (forall v, In v vs -> good th v) ->
+    reduced th factor f vs = atom sg f vs \/
     exists ls r mu, In (App f ls, r) (rules th) /\ sorted sg mu /\ (forall x, good th (mu x)) /\
       In (map (val mu) ls) (orders sg f vs) /\ reduced th factor f vs = val mu r /\
       forall g args, In (App g args) (flat_map subterms ls) ->
@@ -68,12 +72,14 @@ Section Theory.
     destruct (redex_fine _ order formed _ _ _ _ _ each found).
     apply (redex_some _ order) in found as (rule & same & _).
     destruct (left_side _ formed _ _ rule) as (flat & g & ls & ->).
-    apply power_inj, place_inj in same as [-> way]. cbn [sumless] in flat. rewrite forallb_forall in flat.
+    apply power_inj, place_inj in same as [-> way]. cbn [sumless] in flat.
+    rewrite forallb_forall in flat.
     assert (goods : forall l, In l ls -> good th (inert mu l)).
     { intros. now apply each, (orders_in _ _ _ _ _ way), in_map. }
     exists ls, r, mu. repeat split; try assumption.
     - rewrite (map_ext_in _ (inert mu)); auto using val_inert.
-    - intros g args (l & ? & part)%in_flat_map. apply (good_inside mu) in part as [plain part]; auto.
+    - intros g args (l & ? & part)%in_flat_map.
+      apply (good_inside mu) in part as [plain part]; auto.
       cbn [sumless ev] in *. rewrite forallb_forall in plain. apply good_atom in part as [? none].
       rewrite (map_ext_in _ (inert mu)), step, none; auto using val_inert, in_map.
   Qed.
@@ -90,16 +96,22 @@ Section Theory.
       (good_sum th) reduced_good rewriting redex_bad.
 
   Lemma same_value s t : equal th s t <-> val generic s = val generic t.
-  Proof. split; [exact (equiv_sound _ _ laws _ _ _ is_generic) | apply (equiv_complete _ _ laws)]. Qed.
+  Proof.
+    split; [exact (equiv_sound _ _ laws _ _ _ is_generic) | apply (equiv_complete _ _ laws)].
+  Qed.
 
-  Lemma allowed_sorted sigma : well_sorted th sigma <-> sorted sg (under (reduced th factor) generic sigma).
-  Proof. split; [exact (allowed_sound _ _ laws _ _ is_generic) | apply (allowed_complete _ _ laws)]. Qed.
+  Lemma allowed_sorted sigma : well_sorted th sigma <->
+    sorted sg (under (reduced th factor) generic sigma).
+  Proof.
+    split; [exact (allowed_sound _ _ laws _ _ is_generic) | apply (allowed_complete _ _ laws)].
+  Qed.
 
   Lemma complete_solved p : complete_without_rules th p -> @solved L M p.
   Proof.
     intros complete mu [typed goods] solves. set (plain := without_rules th).
     assert (order' : ordered (signature_of plain)) by (generalize order; intros []; now split).
-    assert (values : forall t, ev (reduced plain factor) generic (subst (spelling mu) t) = inert mu t).
+    assert (values :
+      forall t, ev (reduced plain factor) generic (subst (spelling mu) t) = inert mu t).
     { induction t using term_induction; cbn [subst ev]; [reflexivity | | | congruence].
       - apply (good_value th), goods. intros f vs _. apply (f_equal (N.pow 2)), (place_orders sg).
         apply order_orders.
@@ -122,11 +134,13 @@ Section Theory.
     check_invariant th names program query c evidence solutions = Accepted ->
     injective_correspondence (equal th) (well_sorted th) program query c.
   Proof.
-    intros all H. apply (@claim_sound L _ _ _ (evidence L) M _ _ reify same_value allowed_sorted value_good)
+    intros all H. apply
+      (@claim_sound L _ _ _ (evidence L) M _ _ reify same_value allowed_sorted value_good)
       with (solutions := solutions).
     - intro. now apply val_reify.
     - intros b e e' x. eexists. split; [apply equal_refl|]. cbn [bind].
-      do 3 (destruct (String.eqb x _) eqn:E; [apply String.eqb_eq in E as ->; apply sort_top | clear E]).
+      do 3 (destruct (String.eqb x _) eqn:E;
+        [apply String.eqb_eq in E as ->; apply sort_top | clear E]).
       apply sort_var.
     - exact (Forall_impl _ complete_solved all).
     - unfold check_invariant, check_claim in H. fold L in H. now destruct (sensible _ _ _).

@@ -24,7 +24,8 @@ Section Lazy.
   Lemma every_in l a : every l = true -> In a l -> test a = true.
   Proof. intro H. exact (proj1 (forallb_forall test l) H a). Qed.
 
-  Lemma any2_some {X} (f : A -> X) (g : B -> X) l : forall r, any2 l r = true -> map f l = map g r ->
+  Lemma any2_some {X} (f : A -> X) (g : B -> X) l : forall r, any2 l r = true ->
+    map f l = map g r ->
     exists a b, In a l /\ test2 a b = true /\ f a = g b.
   Proof.
     induction l as [|a l IH]; intros [|b r]; try easy. cbn. intros H [= same rest].
@@ -45,7 +46,8 @@ Fixpoint assoc {A} (l : list (positive * A)) (x : positive) : option A :=
 
 Lemma assoc_in {A} l x (a : A) : assoc l x = Some a -> In (x, a) l.
 Proof.
-  induction l as [|[y b] l IH]; [easy|]. cbn. destruct (Pos.eqb_spec x y); [left; congruence | auto].
+  induction l as [|[y b] l IH]; [easy|]. cbn.
+  destruct (Pos.eqb_spec x y); [left; congruence | auto].
 Qed.
 
 (* What a name means as a variable, and as a symbol. *)

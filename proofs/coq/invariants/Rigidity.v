@@ -90,7 +90,8 @@ Section Rigidity.
     now rewrite (sym_commutes _ _ _ way), (atom_commutes _ _ _ way).
   Qed.
 
-  Lemma calm_rebuild h rho rho' a : carries sym h rho rho' -> calm rho' (rebuild h a) <-> calm rho a.
+  Lemma calm_rebuild h rho rho' a : carries sym h rho rho' -> calm rho' (rebuild h a) <->
+    calm rho a.
   Proof.
     intro H. destruct a; [easy|]. cbn [rebuild]. rewrite calm_apply. cbn [calm].
     now rewrite (args_image _ sym_commutes _ _ _ _ H).
@@ -98,7 +99,9 @@ Section Rigidity.
 
   Lemma calm_agree test rho rho' a : (forall x, test x = true -> rho' x = rho x) ->
     every_var test a = true -> calm rho a -> calm rho' a.
-  Proof. intros same H. destruct a; [easy|]. cbn [calm]. now rewrite (args_agree _ _ _ _ same _ H). Qed.
+  Proof.
+    intros same H. destruct a; [easy|]. cbn [calm]. now rewrite (args_agree _ _ _ _ same _ H).
+  Qed.
 
   Lemma rigid_ap rho stuck f args : all_calm rho stuck -> rigid stuck (Ap f args) = true ->
     worth sym rho (Ap f args) = 2 ^ place sg (name f) (map (value rho) args).
@@ -128,7 +131,8 @@ Section Rigidity.
     Variables (left right : list form) (rho mu : values).
     Hypotheses (left_calm : all_calm rho left) (right_calm : all_calm mu right).
 
-    Lemma clash_sound a : forall b, clash left right a b = true -> worth sym rho a <> worth sym mu b.
+    Lemma clash_sound a : forall b, clash left right a b = true ->
+      worth sym rho a <> worth sym mu b.
     Proof.
       induction a as [|f ss IH] using form_induction; intros [|g ts]; try easy. cbn [clash].
       intros [[H one]%both other]%both.
@@ -136,7 +140,8 @@ Section Rigidity.
       intros [same way]%power_inj%place_inj. destruct (Pos.eqb f g).
       2: now rewrite same, String.eqb_refl in H.
       assert (long := orders_length _ _ _ _ way). rewrite !map_length in long.
-      apply either in H as [H | [plain H]%both]; [unfold expr in *; now rewrite long, Nat.eqb_refl in H|].
+      apply either in H as [H | [plain H]%both];
+        [unfold expr in *; now rewrite long, Nat.eqb_refl in H|].
       apply (only_order _ _ _ _ plain (map_length _ _)) in way.
       destruct (any2_some _ _ _ _ _ H way) as ([|a []] & [|b []] & ? & ? & E); try easy.
       rewrite !val_one in E. eapply IH; eauto. now left.
@@ -145,15 +150,18 @@ Section Rigidity.
     Lemma clashes_sound ss ts :
       any2 (clashes left right) ss ts = true -> map (value rho) ss <> map (value mu) ts.
     Proof.
-      intros H same. destruct (any2_some _ _ _ _ _ H same) as ([|a []] & [|b []] & _ & ? & E); try easy.
+      intros H same. destruct (any2_some _ _ _ _ _ H same) as ([|a []] & [|b []] & _ & ? & E);
+        try easy.
       rewrite !val_one in E. now apply clash_sound in E.
     Qed.
 
     Lemma misses_sound a b k : fine rho -> fine mu -> rigid left a = true ->
-      misses left right a b = true -> worth sym rho a = 2 ^ k -> N.testbit (worth sym mu b) k <> true.
+      misses left right a b = true -> worth sym rho a = 2 ^ k ->
+        N.testbit (worth sym mu b) k <> true.
     Proof.
       intros ok ok' one H power bit. assert (order := is_ordered).
-      assert (low := worth_fits _ sym_fits _ a (proj1 ok)). rewrite power, fits_power in low by easy.
+      assert (low := worth_fits _ sym_fits _ a (proj1 ok)).
+      rewrite power, fits_power in low by easy.
       assert (low' := fits_within _ order _ _ (worth_fits _ sym_fits _ b (proj1 ok')) _ bit).
       destruct a as [x|f ss], b as [y|g ts]; cbn [misses top_name] in *.
       - destruct (meets_above _ order _ _ _ low low') as (? & ? & _). now destruct (meets _ _ _).
@@ -183,7 +191,8 @@ Section Rigidity.
     specialize (lower j (N.le_trans _ _ _ above later)). now rewrite E, N.pow2_bits_true in lower.
   Qed.
 
-  Lemma partners_sound a rest listed k : rigid stuck a = true -> partners stuck a rest listed = true ->
+  Lemma partners_sound a rest listed k : rigid stuck a = true ->
+    partners stuck a rest listed = true ->
     worth sym rho a = 2 ^ k -> N.testbit (value rho rest) k = true ->
     exists b, In b listed /\ worth sym rho b = worth sym rho a.
   Proof.
@@ -201,7 +210,8 @@ Section Rigidity.
     forall p, In p (combine ss ts) -> value rho (plus (fst p) (snd p)) = 0.
   Proof.
     induction ss as [|s ss IH]; intros [|t ts]; try easy. intros [= long]. rewrite <- Forall_forall.
-    cbn [combine map]. rewrite Forall_cons_iff, Forall_forall, <- IH, val_plus, N.lxor_eq_0_iff by easy.
+    cbn [combine map].
+    rewrite Forall_cons_iff, Forall_forall, <- IH, val_plus, N.lxor_eq_0_iff by easy.
     cbn [fst snd]. split; [now intros [=] | now intros [-> ->]].
   Qed.
 

@@ -69,7 +69,8 @@ Section Unpacking.
     Definition a_form : reader form :=
       i <- position ;; give match get i table with Some a => a | None => Var 1 end.
 
-    Definition an_expr : reader expr := l <- many a_form ;; give (fold_right (fun a => plus [a]) [] l).
+    Definition an_expr : reader expr :=
+      l <- many a_form ;; give (fold_right (fun a => plus [a]) [] l).
 
     Definition a_lit : reader lit := two named (many an_expr).
 
@@ -94,7 +95,8 @@ Section Unpacking.
       | 11 => s <- an_expr ;; t <- an_expr ;; give (Equate s t)
       | 12 => s <- an_expr ;; t <- an_expr ;; give (Differ s t)
       | 13 => r <- renaming ;; give (Rename r)
-      | 14 => f <- named ;; args <- many an_expr ;; news <- many renaming ;; give (Unfold f args news)
+      | 14 => f <- named ;; args <- many an_expr ;; news <- many renaming ;;
+        give (Unfold f args news)
       | 15 => n <- position ;; b <- bindings ;; give (Reducible n b)
       | 16 => p <- named ;; give (Span p)
       | _ => give Close
@@ -107,7 +109,8 @@ Section Unpacking.
     (* Its generators are numbered on from `before`. *)
     Definition a_closure (before : N) : reader closure :=
       own <- numbered (fun i => a_rule (N.succ_pos (before + Pos.pred_N i))) ;;
-      lemmas <- numbered a_lemma ;; proofs <- many (many a_step) ;; give (Closure_ own lemmas proofs).
+      lemmas <- numbered a_lemma ;; proofs <- many (many a_step) ;;
+        give (Closure_ own lemmas proofs).
   End Terms.
 
   Definition a_table : reader (trie form) :=
@@ -116,7 +119,8 @@ Section Unpacking.
       else args <- many (an_expr table) ;; give (put i (apply x args) table)) Leaf.
 
   Definition an_invariant : reader invariant :=
-    table <- a_table ;; spaces <- many named ;; shared <- many named ;; first <- a_closure table 0 ;;
+    table <- a_table ;; spaces <- many named ;; shared <- many named ;;
+      first <- a_closure table 0 ;;
     second <- a_closure table (N.of_nat (length (own first))) ;;
     give (Invariant spaces (map name shared) first second).
 End Unpacking.
