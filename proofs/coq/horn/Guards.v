@@ -1,5 +1,4 @@
-(* The claims of ClaimSpec.v from one another, and from proofs and countermodels of plain programs.
-   *)
+(* The claims of ClaimSpec.v from one another, and from theorems about programs without guards. *)
 
 From Coq Require Import Bool PeanoNat String List.
 From Xorcert Require Import Spec HornSpec ClaimSpec.
@@ -11,8 +10,8 @@ Definition no_claim : claim := {| assumed := []; axioms := []; conclusion := [];
 
 Definition among (signatures : list (string * nat)) (l : literal) : bool :=
   let (p, args) := l in
-  existsb (fun s =>
-    if Nat.eqb (snd s) (length args) then String.eqb (fst s) p else false) signatures.
+  existsb (fun s => if Nat.eqb (snd s) (length args) then String.eqb (fst s) p else false)
+    signatures.
 
 Definition without (granted : list (string * nat)) : list literal -> list literal :=
   filter (fun l => negb (among granted l)).

@@ -6,8 +6,7 @@ From Xorcert Require Import Spec Sums Language Forms Rigidity Generated Cases.
 From Xorcert Require Import EquationSteps InductionSteps.
 Import ListNotations.
 
-(* A proof is its tree of cases in depth-first order. Each step is for the first case that is open.
-   *)
+(* A proof is its tree of cases in depth-first order. Each step is for the first open case. *)
 Inductive step :=
 | Bind (x : positive) (t : expr)
 | Cancel (e : expr) (a : form) (listed : list form)
@@ -23,8 +22,8 @@ Inductive step :=
 | Assume (n : positive) (b : bindings)
 | Cite (n : positive) (b : bindings)
 | Invert (l : lit)
-| InvertAt (p : positive) (u : expr) (a : form) (own : list form) (listed :
-  list (positive * list form))
+| InvertAt (p : positive) (u : expr) (a : form) (own : list form)
+    (listed : list (positive * list form))
 | Span (p : positive)
 | Close.
 
@@ -33,8 +32,8 @@ Record lemma := Lemma_ { stated : rule; main : lit; rank : positive; steps : lis
 Record closure := Closure_ { own : list rule; lemmas : list lemma; proofs : list (list step) }.
 
 Inductive outcome :=
-| Accepted | BadClaim | BadLemma (n : positive) | ClauseFails (n : positive) |
-  OfQuery (o : outcome).
+| Accepted | BadClaim | BadLemma (n : positive) | ClauseFails (n : positive)
+| OfQuery (o : outcome).
 
 Definition by_tag {A} (f : A -> rule) (l : list A) : trie A :=
   index (map (fun a => (tag (f a), a)) l).
@@ -91,15 +90,16 @@ Section Closure.
       match open, ss with
       | [], [] => None
       | st :: open, s :: ss =>
-        match infer st s with Some cases => failing (Pos.succ n) (cases ++ open) ss | None =>
-          Some n end
+        match infer st s with
+        | Some cases => failing (Pos.succ n) (cases ++ open) ss
+        | None => Some n
+        end
       | _, _ => Some n
       end.
 
     Definition start (g : rule) (marked : list lit) : state :=
-      opened (learn marked NoLarger []
-        (learn (premises g) Unrelated (proviso g) (Knowing (result g) [] [])))
-        [].
+      let k := learn (premises g) Unrelated (proviso g) (Knowing (result g) [] []) in
+      opened (learn marked NoLarger [] k) [].
 
     Definition proves (g : rule) (marked : list lit) (ss : list step) : bool :=
       if failing 1 [start g marked] ss then false else true.

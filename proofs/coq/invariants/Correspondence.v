@@ -54,8 +54,8 @@ Section Check.
   Fixpoint alternatives (n : positive) (l : list alternative) : list rule :=
     match l with
     | [] => []
-    | a :: l => when_stuck n (lit_of goal) (map lit_of (conditions a)) :: alternatives
-      (Pos.succ n) l
+    | a :: l =>
+      when_stuck n (lit_of goal) (map lit_of (conditions a)) :: alternatives (Pos.succ n) l
     end.
 
   Definition first_frame : frame := frame_of (own (of_program inv)).
@@ -63,17 +63,17 @@ Section Check.
   Definition given_generators : list rule := own (of_program inv) ++ own (of_query inv).
 
   Definition second_frame : frame :=
-    frame_of (given_generators ++ alternatives (Pos.of_succ_nat (length given_generators))
-      (conclusion c)).
+    let next := Pos.of_succ_nat (length given_generators) in
+    frame_of (given_generators ++ alternatives next (conclusion c)).
 
-  Definition is_given (l : literal) : bool := let (p, args) :=
-    l in listed unexplained p (length args).
+  Definition is_given (l : literal) : bool :=
+    let (p, args) := l in listed unexplained p (length args).
 
   Definition sensible : bool :=
     let asked := query_variables query in
     negb (listed (assumed c) "=" 2) &&& negb (listed (assumed c) "dif " 2) &&&
-    every (fun cl : clause => let (head, body) :=
-      cl in every is_given (head :: body)) (axioms c) &&&
+    every (fun cl : clause => let (head, body) := cl in every is_given (head :: body))
+      (axioms c) &&&
     every (fun a => every is_given (demanded a) &&&
       every (fun x => negb (mem x asked) ||| mem x (shared inv)) (query_variables (conditions a)))
       (conclusion c) &&&

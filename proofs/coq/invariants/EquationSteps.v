@@ -33,8 +33,8 @@ Section Steps.
     let? es := seek st e (unsolved st) in
     let k := so_far st in
     if rigid (stuck k) a &&& partners (stuck k) a (plus [a] e) listed
-    then Some (map (fun b =>
-      State k (plus [a] [b] :: plus (plus [a] [b]) e :: es) (bound st)) listed)
+    then Some (map (fun b => State k (plus [a] [b] :: plus (plus [a] [b]) e :: es) (bound st))
+      listed)
     else None.
 
   Definition commute_step (st : state) (f : positive) (ss ts : list expr) :=
@@ -86,8 +86,8 @@ Section Steps.
       end) rewrites.
 
   Definition inner_applications (ls : list term) : list term :=
-    filter (fun t => match t with App g _ => has_rules sg g | _ =>
-      false end) (flat_map subterms ls).
+    filter (fun t => match t with App g _ => has_rules sg g | _ => false end)
+      (flat_map subterms ls).
 
   Definition renames (k : knowledge) (args : list expr) (e : narrowing * renaming) : bool :=
     let '(ls, r, _, new) := e in let back := inverse new in

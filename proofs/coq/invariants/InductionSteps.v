@@ -44,9 +44,8 @@ Section Steps.
       Nat.eqb (length (snd (result g))) (length (snd l))) (generators fr).
 
   Definition invert_step (k : knowledge) (l : lit) :=
-    let due := filter (fun g =>
-      negb (any2 (clashes (stuck k) (proviso g)) (snd l) (snd (result g))))
-      (sources l) in
+    let may_give g := negb (any2 (clashes (stuck k) (proviso g)) (snd l) (snd (result g))) in
+    let due := filter may_give (sources l) in
     let old := snd l ++ terms_of k in
     if negb (assumed_lit fr l) &&& negb (in_space fr l) &&& knows k Unrelated l &&&
       every (fun g => apart g old) due
@@ -76,8 +75,7 @@ Section Steps.
     if in_space fr l &&& is_space fr (fst (wanted k)) &&& knows k Unrelated l &&&
       every (fun g => apart g (terms_of k)) (sources l)
     then Some (map (fun g =>
-      opened (aim (fst (wanted k), snd (result g)) (using_generator k l g [])) [])
-      (sources l))
+      opened (aim (fst (wanted k), snd (result g)) (using_generator k l g [])) []) (sources l))
     else None.
 
   Context {M : algebra}.

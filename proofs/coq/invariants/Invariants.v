@@ -2,8 +2,7 @@
 
 From Coq Require Import Bool NArith String List.
 From Xorcert Require Import Spec TheorySpec HornSpec ClaimSpec Model Algebra Signature Sorts.
-From Xorcert Require Import Patterns.
-From Xorcert Require Import Reify Normal Overlaps Semantics Lawful.
+From Xorcert Require Import Patterns Reify Normal Overlaps Semantics Lawful.
 From Xorcert Require Import Language EquationSteps Closure Correspondence.
 Import ListNotations.
 
@@ -14,9 +13,8 @@ Definition without_rules (th : theory) : theory :=
 Definition complete_without_rules (th : theory) (p : solution) : Prop :=
   TheorySpec.complete_set (without_rules th) (unknowns p) (unifiers p) (posed p).
 
-Definition check_invariant (th : theory) (names : list (positive * string)) program query (c :
-  claim)
-    (evidence : language -> invariant) (solutions : list solution) : outcome :=
+Definition check_invariant (th : theory) (names : list (positive * string)) program query
+    (c : claim) (evidence : language -> invariant) (solutions : list solution) : outcome :=
   let L := language_of (signature_of th) (rules th) names in
   check_claim program query c (evidence L) solutions.
 
@@ -134,8 +132,8 @@ Section Theory.
     check_invariant th names program query c evidence solutions = Accepted ->
     injective_correspondence (equal th) (well_sorted th) program query c.
   Proof.
-    intros all H. apply
-      (@claim_sound L _ _ _ (evidence L) M _ _ reify same_value allowed_sorted value_good)
+    intros all H.
+    apply (@claim_sound L _ _ _ (evidence L) M _ _ reify same_value allowed_sorted value_good)
       with (solutions := solutions).
     - intro. now apply val_reify.
     - intros b e e' x. eexists. split; [apply equal_refl|]. cbn [bind].
