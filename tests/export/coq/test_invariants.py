@@ -340,8 +340,9 @@ Proof.
   intro H. destruct (H _ some) as (owner & unique & each).
   assert (owns : forall t, owner T0 t).
   { intro t. destruct (each (eq began) (fun _ => t)) as (a & tau & [<-|[]] & _ & owned); auto.
-    - split; [exact I|]. intros goal [<-|[]]. apply (from_clause _ _ _ _ done [began]); cbn; try easy;
-        [now left|]. intros goal [<-|[]]. now apply from_given, (given_fact _ _ _ []).
+    - split; [exact I|]. intros goal [<-|[]].
+      apply (from_clause _ _ _ _ done [began]); cbn; try easy; [now left|].
+      intros goal [<-|[]]. now apply from_given, (given_fact _ _ _ []).
     - exact (owned T0 (or_introl eq_refl)). }
   generalize (unique _ _ _ _ (owns T0) (owns (V "X")) (eqv_ref _)).
   intros E%(Model.eval_sound (fun _ => BinNat.N.one)). discriminate.
