@@ -108,13 +108,13 @@ def by_hand():
 
 def session_claim(begins):
     """Each `done(X, S)` needs `began(X, T)`, and each `began` serves one session S."""
-    once = clauses("S = T :- read(X, S), read(X, T).")
+    once = clauses("S = T :- once(X, S), once(X, T).")
     goals = (literal("began(X)"),)
     alternative = i.Alternative(goals, (term("X"),) if begins else ())
-    return i.Claim((("began", 1), ("read", 2)), once, (alternative,), term("S"))
+    return i.Claim((("began", 1), ("once", 2)), once, (alternative,), term("S"))
 
 
-SESSIONS = parse_program("done(X, S) :- began(X), read(X, S). ?- done(X, S).")
+SESSIONS = parse_program("done(X, S) :- began(X), once(X, S). ?- done(X, S).")
 
 
 def test_each_kind_of_step_is_accepted(accept, kinds):
