@@ -84,9 +84,14 @@ def assemble(proof: Proof, specification: list[str], checker: list[str]) -> str:
 def needed(names: Iterable[str]) -> list[str]:
     """List Spec, these files and all that they need, each after those that it imports."""
     found = {"Spec": None}
-    for name in names:
-        if name not in found:
-            found |= dict.fromkeys([*needed(imports(name)), name])
+
+    def visit(names: Iterable[str]) -> None:
+        for name in names:
+            if name not in found:
+                visit(imports(name))
+                found[name] = None
+
+    visit(names)
     return list(found)
 
 
