@@ -9,7 +9,7 @@ import pytest
 
 import xorcert
 from tests.export.coq.harness import CLOSED, PRINT
-from tests.logic.test_random import first, random_program
+from tests.logic.test_random import random_program
 from xorcert import ProgramCertificate, parse_program
 from xorcert import invariants as i
 from xorcert import parse_term as term
@@ -18,8 +18,9 @@ from xorcert.checker.cases import State
 from xorcert.export.coq.document import assemble
 from xorcert.export.coq.horn import packing, parts, programs, recording
 from xorcert.limits import Budget
-from xorcert.literals import Clause, Literal
-from xorcert.logic.turns import FAITHFUL, Searches, _attack, _Attempt
+from xorcert.literals import EQUALS, Clause, Literal
+from xorcert.logic.searching import FAITHFUL
+from xorcert.logic.turns import Searches
 from xorcert.programs import Model, Table
 from xorcert.signatures import Signature
 from xorcert.theories import sorted_variable
@@ -55,10 +56,15 @@ def exported(program, evidence, claim=None):
 
 
 def searched(program, claim=None):
-    """What saturation alone finds in a fixed amount of work."""
+    """The invariant that saturation finds in a fixed amount of work, if any."""
     claim = claim or i.Claim()
     searches = Searches(program.clauses, program.theory, claim.assumed, claim.axioms)
-    return first(_Attempt(searches, program.query, claim, Budget(None)).search(FAITHFUL, _attack))
+    search, work = searches.search(FAITHFUL, program.query, Budget(None)), 0
+    question = search.ask(program.query, claim)
+    for outcome in search.run(question):
+        if not isinstance(outcome, int) or (work := work + outcome) > 8_000:
+            return None
+    return None if search.gap() else search.invariant(question)
 
 
 def clauses(text, theory=None):
@@ -107,8 +113,9 @@ def by_hand():
 
 
 def session_claim(begins):
-    """Each `done(X, S)` needs `began(X, T)`, and each `began` serves one session S."""
-    once = clauses("S = T :- once(X, S), once(X, T).")
+    """Each `done(X, S)` needs `began(X)`, and by the axiom each X serves one session S."""
+    same = Literal(EQUALS, (term("S"), term("T")))
+    once = (Clause(same, (literal("once(X, S)"), literal("once(X, T)"))),)
     goals = (literal("began(X)"),)
     alternative = i.Alternative(goals, (term("X"),) if begins else ())
     return i.Claim((("began", 1), ("once", 2)), once, (alternative,), term("S"))
@@ -292,7 +299,7 @@ def verdict(reason):
 def test_coq_refuses_what_a_faulty_checker_lets_by(reject, monkeypatch):
     texts, expected = [], []
     for fault, (program, invariant), word in forgeries():
-        assert xorcert.query(program).status == "derivable"
+        assert xorcert.query(program, timeout=20).status == "derivable"
         with pytest.raises(xorcert.Rejected):
             exported(program, invariant)
         with monkeypatch.context() as patch:
@@ -342,7 +349,7 @@ Proof.
   { intro t. destruct (each (eq began) (fun _ => t)) as (a & tau & [<-|[]] & _ & owned); auto.
     - split; [exact I|]. intros goal [<-|[]].
       apply (from_clause _ _ _ _ done [began]); cbn; try easy; [now left|].
-      intros goal [<-|[]]. now apply from_given, (given_fact _ _ _ []).
+      intros goal [<-|[]]. apply from_given, (given_fact _ _ _ []); constructor.
     - exact (owned T0 (or_introl eq_refl)). }
   generalize (unique _ _ _ _ (owns T0) (owns (V "X")) (eqv_ref _)).
   intros E%(Model.eval_sound (fun _ => BinNat.N.one)). discriminate.
@@ -356,7 +363,7 @@ def test_plain_coqc_accepts_what_the_command_writes(coqc, cli, tmp_path):
         """claim(query). claim('a:"b" *)'(X, Y)) :- claim(X), claim(Y), dif(X, Y).
         ?- claim('a:"b" *)'(X, X))."""
     )
-    assert cli("query", "-o", tmp_path / "cert.json", tmp_path / "p.pl").code == 1
+    assert cli("query", "-o", tmp_path / "cert.json", tmp_path / "p.pl").code == 0
     assert cli("export", "-o", tmp_path / "P.v", tmp_path / "cert.json").code == 0
     assert "check_invariant" in (tmp_path / "P.v").read_text()
     assert coqc(tmp_path, "P.v").stdout.strip() == CLOSED
