@@ -1,7 +1,11 @@
 """The stated limits, and the budget that bounds the work on one problem."""
 
 import math
+import sys
+import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from xorcert.errors import InputError, Undecided
 
@@ -11,6 +15,22 @@ MAX_NESTING = 2_500
 MAX_CASES = 100_000
 # Substitution multiplies sizes, so a small certificate could ask for an enormous sum.
 MAX_SUMMANDS = 20_000_000
+# To read or write the most deeply nested cases that the checker can go through.
+EVIDENCE_FRAMES = 10_000
+
+_deep = threading.RLock()
+
+
+@contextmanager
+def more_frames(frames: int) -> Iterator[None]:
+    """Let Python recurse this much further. Its own calls take no machine stack."""
+    with _deep:
+        before = sys.getrecursionlimit()
+        sys.setrecursionlimit(before + frames)
+        try:
+            yield
+        finally:
+            sys.setrecursionlimit(before)
 
 
 class Budget:

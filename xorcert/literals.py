@@ -33,6 +33,8 @@ def spelt(name: str, args: Sequence[str]) -> str:
         return " = ".join(args)
     if name == DIF:
         return f"dif({', '.join(args)})"
+    if name == "dif" and len(args) == 2:  # a predicate like any other, not the guard
+        return f"`dif`({', '.join(args)})"
     if name == "true" and not args:  # not Prolog's, which is the empty conjunction
         return "`true`"
     return f"{written(name)}({', '.join(args)})" if args else written(name)

@@ -7,7 +7,7 @@ each application in `irreducible` one that no rule rewrites. All those in an equ
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from copy import copy
+from itertools import chain
 
 from xorcert import invariants as i
 from xorcert.checker.obligations import Demand, Obligation
@@ -16,9 +16,11 @@ from xorcert.errors import Rejected, Undecided
 from xorcert.limits import Budget
 from xorcert.literals import DIF, EQUALS, Literal
 from xorcert.signatures import Signature
-from xorcert.terms import Atom, Term, cancel, same_symbol, xor
+from xorcert.terms import Atom, Term, atoms_in, cancel, depth_of, same_symbol, xor
 
-MAX_SIZE = 3_000_000  # summands that the proof of one lemma may build
+MAX_SIZE = 5_000_000  # summands that the proof of one lemma may build
+APPLICATION = 12  # takes the memory of this many summands
+SHALLOW = 20
 
 # How the derivation of a known literal compares with that of the lemma's main goal.
 UNRELATED, NO_LARGER, SMALLER = range(3)
@@ -33,19 +35,38 @@ class Context(dict[Atom, Atoms]):
 
     def __init__(self, signature: Signature, demand: Demand, budget: Budget) -> None:
         self.signature, self.demand, self.budget = signature, demand, budget
-        self.label = ""
-        self.size = 0
+        self.label = "the invariant"
+        self.size = 0  # what the present proof has built
+        self.kept = 0  # what earlier ones may have left in the tables
         self.normal = Image(self, None)
+        self.totals: dict[Term, Term] = {}
+
+    def begin(self, label: str) -> None:
+        """Start a proof. The tables only save time, so they are emptied when they grow large."""
+        self.label, self.size, self.kept = label, 0, self.kept + self.size
+        if self.kept > MAX_SIZE // 4:
+            self.kept = 0
+            for table in self, self.normal, self.totals:
+                table.clear()
+
+    def spend(self, size: int) -> None:
+        """Count what is about to be built: a short proof could ask for far too much."""
+        self.budget.remaining()
+        self.size += size
+        if self.size > MAX_SIZE:
+            raise Undecided(f"{self.label} expands past the limit of {MAX_SIZE:,} summands")
 
     def __missing__(self, atom: Atom) -> Atoms:
+        _fill_below(self, atom)
         found = self.within(atom.args)
         if atom.is_variable or atom.name in self.signature.rules:
             found |= {atom}
+        self.spend(len(found))
         self[atom] = found
         return found
 
     def within(self, terms: Iterable[Iterable[Atom]]) -> Atoms:
-        return frozenset().union(*[self[atom] for term in terms for atom in term])
+        return frozenset().union(*map(self.__getitem__, set().union(*terms)))
 
     def defined(self, terms: Iterable[Iterable[Atom]]) -> Atoms:
         """Return the applications, at any depth, whose symbol has rules."""
@@ -55,14 +76,19 @@ class Context(dict[Atom, Atoms]):
 
     def total(self, terms: Sequence[Term]) -> Term:
         """Add up terms. `cancel` proposes the result, and Z3 confirms it."""
-        written = xor(*terms)
-        self.size += len(written) + 1
-        if self.size > MAX_SIZE:
-            raise Undecided(f"{self.label} expands past the limit of {MAX_SIZE:,} summands")
-        normal = cancel(written)
-        if normal != written:
-            self.demand(Obligation(self.label, terms, [normal]))
-        return normal
+        self.spend(sum(map(len, terms)))
+        if (written := xor(*terms)) not in self.totals:
+            self.totals[written] = normal = cancel(written)
+            if normal != written:
+                self.demand(Obligation(self.label, terms, [normal]))
+        return self.totals[written]
+
+
+def _fill_below(table: Mapping[Atom, object], atom: Atom) -> None:
+    """Look up what lies in a deep atom from the inside out, so that recursion stays shallow."""
+    if depth_of(atom) > SHALLOW:
+        for inner in atoms_in(atom.args, table):
+            table[inner]
 
 
 class Image(dict[Atom, Term]):
@@ -76,24 +102,29 @@ class Image(dict[Atom, Term]):
     def __missing__(self, atom: Atom) -> Term:
         image = atom
         if self.replaced is None or not self.replaced.isdisjoint(self.context[atom]):
+            _fill_below(self, atom)
             image = self.rebuilt(atom)
         self[atom] = term = Term((image,))
         return term
 
     def rebuilt(self, atom: Atom) -> Atom:
         """Return an application with the images of its arguments."""
-        if not atom.args:
-            return atom
-        self.context.size += 1
-        return self.context.signature.oriented(Atom(atom.name, tuple(map(self.term, atom.args))))
+        args = tuple(map(self.term, atom.args))
+        if args != atom.args:
+            self.context.spend(APPLICATION + len(args))
+            atom = Atom(atom.name, args)
+        return self.context.signature.oriented(atom)
 
     def term(self, term: Term) -> Term:
-        if len(term) == 1:
-            return self[term[0]]
-        return self.context.total([self[atom] for atom in term])
+        if len(term) != 1:
+            return self.context.total([self[atom] for atom in term])
+        if len(image := self[term[0]]) > 1:
+            self.context.spend(len(image))
+        return image
 
     def literal(self, literal: Literal) -> Literal:
-        return Literal(literal.predicate, tuple(map(self.term, literal.args)))
+        args = tuple(map(self.term, literal.args))
+        return literal if args == literal.args else Literal(literal.predicate, args)
 
 
 class State:
@@ -108,11 +139,17 @@ class State:
 
     def case(self, pairs: Sequence[tuple[Term, Term]]) -> State:
         """Return a copy, in which these equations come first."""
-        state = copy(self)
-        state.known, state.bindings = dict(self.known), dict(self.bindings)
-        state.decomposed = set()
-        state.equations = self.equations + [s ^ t for s, t in reversed(pairs)]
+        self.context.spend(len(self.known) + len(self.bindings) + len(self.equations))
+        state = State(self.context, self.head, dict(self.known))
+        state.irreducible, state.bindings = self.irreducible, dict(self.bindings)
+        state.equations = list(self.equations)
+        state.equate(pairs)
         return state
+
+    def equate(self, pairs: Sequence[tuple[Term, Term]]) -> None:
+        """Put these equations first, in their order."""
+        self.context.spend(sum(map(len, chain(*pairs))))
+        self.equations += [s ^ t for s, t in reversed(pairs)]
 
     def learn(self, literal: Literal, mark: int = UNRELATED) -> None:
         self.known[literal] = max(mark, self.known.get(literal, UNRELATED))
@@ -146,6 +183,7 @@ class State:
 
     def replace(self, values: Mapping[Atom, Term]) -> None:
         """Put equals for equals."""
+        self.context.spend(len(self.known))
         image, known, self.known = Image(self.context, values), self.known, {}
         for literal, mark in known.items():
             self.learn(image.literal(literal), mark)
@@ -176,7 +214,7 @@ class State:
                 continue
             if self._decomposes(equation):
                 self.decomposed.add(equation)
-                self.equations += [s ^ t for s, t in argument_pairs(*equation)[::-1] if s != t]
+                self.equate([(s, t) for s, t in argument_pairs(*equation) if s != t])
             elif equation:
                 return equation
         raise Rejected("no equation is left")

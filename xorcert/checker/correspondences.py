@@ -6,16 +6,17 @@ gives an alternative. The evidence may add generators that say which end owns a 
 must then show that no begin event has two owners.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from xorcert import invariants as i
 from xorcert.checker.calculi import layout_of
 from xorcert.checker.cases import Context
 from xorcert.checker.invariants import Induction
 from xorcert.checker.obligations import Demand
-from xorcert.errors import Rejected, Undecided
+from xorcert.errors import InputError, Rejected, Undecided
 from xorcert.limits import Budget
-from xorcert.literals import DIF, EQUALS, Clause, Literal, variables_of
+from xorcert.literals import DIF, EQUALS, Literal, variables_of
 from xorcert.programs import Program, literals_of
 from xorcert.terms import variables_in
 
@@ -29,8 +30,9 @@ def closed(
     """
     generators, lemmas, proofs = invariant.program
     context = _context(program, claim, demand, budget)
-    induction = Induction(context, claim, invariant.spaces, generators, lemmas)
-    _prove(induction, program.clauses, proofs, "the invariant")
+    with _judging("the invariant") as label:
+        induction = Induction(context, claim, invariant.spaces, generators, lemmas)
+        induction.prove(program.clauses, proofs, label)
 
 
 def follows(
@@ -45,8 +47,9 @@ def follows(
     if not set(variables_in([claim.end])) <= set(variables_of(program.query)):
         raise Rejected("the query must determine its end")
     context = _context(program, claim, demand, budget)
-    induction = Induction(context, claim, invariant.spaces, generators + alternatives, lemmas)
-    _prove(induction, clauses, proofs, "the claim")
+    with _judging("the claim") as label:
+        induction = Induction(context, claim, invariant.spaces, generators + alternatives, lemmas)
+        induction.prove(clauses, proofs, label)
 
 
 def _context(program: Program, claim: i.Claim, demand: Demand, budget: Budget) -> Context:
@@ -70,10 +73,11 @@ def _require_among(literals: Sequence[Literal], assumed: set[tuple[str, int]]) -
             raise Rejected(f"{literal} is in a conclusion or an axiom, but is not assumed")
 
 
-def _prove(
-    induction: Induction, clauses: Sequence[Clause], proofs: Sequence[i.Steps], label: str
-) -> None:
+@contextmanager
+def _judging(label: str) -> Iterator[str]:
     try:
-        induction.prove(clauses, proofs, label)
+        yield label
+    except InputError as error:  # the evidence names an unknown sort, or gives a name two roles
+        raise Rejected(f"{label}: {error.cause}") from None
     except RecursionError:
         raise Undecided(f"{label} is nested too deep to be checked") from None

@@ -16,7 +16,7 @@ from xorcert.problems import Problem, with_theory
 from xorcert.rewriting import redex
 from xorcert.signatures import Signature
 from xorcert.steps import theories
-from xorcert.terms import ZERO, Atom, Term, same_symbol
+from xorcert.terms import ZERO, Atom, Term, ordered, same_symbol
 
 Cases = Mapping[tuple[int, Atom | None], i.Steps]
 
@@ -26,7 +26,7 @@ def is_rigid(signature: Signature, atom: Atom) -> bool:
     return not atom.is_variable or signature.rigid(atom)
 
 
-def clash(signature: Signature, s: Term, t: Term) -> bool:
+def clash(context: Context, s: Term, t: Term) -> bool:
     """Say whether two terms have different symbols at a place with no sum above it."""
     waiting, seen = [(s, t)], set()
     while waiting:
@@ -35,30 +35,32 @@ def clash(signature: Signature, s: Term, t: Term) -> bool:
             continue
         if not same_symbol(s[0], t[0]):
             return True
-        if pair not in seen and not signature.commutes(s[0]):
+        if pair not in seen and not context.signature.commutes(s[0]):
+            context.spend(len(s[0].args))
             seen.add(pair)
             waiting += zip(s[0].args, t[0].args, strict=True)
     return False
 
 
-def _lies_in(x: Atom, atom: Atom) -> bool:
-    """Say whether `x` is in an application with no sum above it, so that its value is smaller."""
+def _smaller_than(atom: Atom) -> set[Atom]:
+    """Return what lies in an application with no sum above it, so that its value is smaller."""
     inside: set[Atom] = set()
     waiting = [atom]
     while waiting:
         lone = {term[0] for term in waiting.pop().args if len(term) == 1} - inside
         inside |= lone
         waiting += lone
-    return x in inside
+    return inside
 
 
 def partners(signature: Signature, term: Term, atom: Atom) -> list[Atom]:
     """List the other summands that `atom` must equal one of, or be a summand of `term`'s value."""
     if atom not in term or not is_rigid(signature, atom):
         raise Rejected(f"{atom} is not a rigid summand of {term}")
-    others = list(term)
-    others.remove(atom)
-    others = [u for u in others if signature.may_equal(atom, u) and not _lies_in(u, atom)]
+    others = [u for u in term if u is not atom and signature.may_equal(atom, u)]
+    if others:
+        smaller = _smaller_than(atom)
+        others = [u for u in others if u not in smaller]
     for u in others:
         if not is_rigid(signature, u):
             raise Rejected(f"the value of {u} may have {atom} as a summand")
@@ -68,7 +70,7 @@ def partners(signature: Signature, term: Term, atom: Atom) -> list[Atom]:
 def listed(context: Context, cases: Sequence[i.Case]) -> Cases:
     found = {}
     for generator, summand, steps in cases:
-        found[generator, summand and context.normal[summand][0]] = steps
+        found[generator, None if summand is None else context.normal[summand][0]] = steps
     return found
 
 
@@ -104,7 +106,7 @@ def cancel(state: State, step: i.Cancel) -> Split:
     a, cases = context.normal[step.atom], listed(context, step.cases)
     split = []
     for other in partners(context.signature, equation, a[0]):
-        if not clash(context.signature, a, b := Term((other,))):
+        if not clash(context, a, b := Term((other,))):
             rest = context.total([equation, a, b])
             split.append((state.case([(a, b), (rest, ZERO)]), steps_for(cases, 0, other)))
     return split
@@ -129,7 +131,7 @@ def solve(state: State, step: i.Solve) -> Split:
     problem = with_theory(Problem((term, ZERO) for term in equations), theory)
     if len(step.cases) != len(step.unifiers):
         raise Rejected("each unifier needs one case")
-    branch = root(layout_for(problem, context.demand), problem, step.unifiers)
+    branch = root(layout_for(problem, context.demand, context.budget), problem, step.unifiers)
     replay(branch, step.derivation, context.label)
     own, split = context.within(equations), []
     for sigma, steps in zip(step.unifiers, step.cases, strict=True):
@@ -146,7 +148,7 @@ def solve(state: State, step: i.Solve) -> Split:
 def equate(state: State, step: i.Equate) -> None:
     sides = state.sides(step.left, step.right)
     state.require(Literal(EQUALS, sides))
-    state.equations.append(sides[0] ^ sides[1])
+    state.equate([sides])
 
 
 def rename(state: State, step: i.Rename) -> None:
@@ -156,7 +158,7 @@ def rename(state: State, step: i.Rename) -> None:
         raise Rejected("each variable must get a new one, of its own sort")
     if len(set(new)) != len(new):
         raise Rejected("two variables get the same name")
-    state.require_new(x for x in new if x not in old)
+    state.require_new(ordered(set(new) - set(old)))
     state.replace({x: Term((y,)) for x, y in zip(old, new, strict=True)})
 
 

@@ -26,7 +26,7 @@ from xorcert.checker.cases import (
 from xorcert.checker.equations import Cases, clash, is_rigid, partners, steps_for
 from xorcert.checker.rules import pick
 from xorcert.errors import Rejected
-from xorcert.literals import DIF, EQUALS, Clause, Literal, arguments_of
+from xorcert.literals import DIF, EQUALS, Clause, Literal, Signature, arguments_of
 from xorcert.substitutions import Substitution
 from xorcert.terms import Atom, Term
 
@@ -52,8 +52,8 @@ class Induction:
         self.generators = list(map(self.normal, generators))
         self.lemmas = [lemma._replace(clause=self.normal(lemma.clause)) for lemma in lemmas]
         self.current = 0  # the lemma that is being proved, if any
-        # The generators of each predicate; in a space, once for each summand of the head.
-        self.sources: dict[object, list[tuple[int, Atom | None]]] = defaultdict(list)
+        self.sources: dict[Signature, list[int]] = defaultdict(list)  # each predicate's generators
+        self.givers: dict[object, list[tuple[int, Atom]]] = {}
         for name, _ in self.spaces & self.assumed:
             raise Rejected(f"the assumed predicate {name} cannot be a space")
         for number, generator in enumerate(self.generators, 1):
@@ -66,13 +66,11 @@ class Induction:
     def _admit(self, number: int, head: Literal) -> None:
         if head.signature in self.assumed:
             raise Rejected(f"generator {number} is for an assumed predicate")
-        if head.signature not in self.spaces:
-            self.sources[head.signature].append((number, None))
-            return
-        for atom in head.args[0]:
-            if not is_rigid(self.context.signature, atom):
-                raise Rejected(f"generator {number} has the summand {atom}, which is not rigid")
-            self.sources[head.signature].append((number, atom))
+        if head.signature in self.spaces:
+            for atom in head.args[0]:
+                if not is_rigid(self.context.signature, atom):
+                    raise Rejected(f"generator {number} has the summand {atom}, which is not rigid")
+        self.sources[head.signature].append(number)
 
     def prove(self, clauses: Sequence[Clause], proofs: Sequence[i.Steps], label: str) -> None:
         """Prove the lemmas, and then that every instance of each clause holds."""
@@ -89,7 +87,7 @@ class Induction:
             self._go_through(self._start(self.normal(clause), f"{label}, clause {number}"), steps)
 
     def _start(self, clause: Clause, label: str) -> State:
-        self.context.label, self.context.size = label, 0
+        self.context.begin(label)
         return State(self.context, clause.head, dict.fromkeys(clause.body, UNRELATED))
 
     def _defined(self, clause: Clause) -> frozenset[Atom]:
@@ -104,7 +102,7 @@ class Induction:
     def _close(self, state: State, steps: i.Steps) -> None:
         """After its steps a case must have split, know its head, or know that s differs from s."""
         for number, step in enumerate(steps, 1):
-            self.context.budget.remaining()
+            self.context.spend(1)
             if (split := self._take(state, step)) is not None:
                 if number < len(steps):
                     raise Rejected("a step follows the end of its case")
@@ -193,39 +191,49 @@ class Induction:
 
     def _whole(self, state: State, literal: Literal, cases: Cases) -> Iterator[Branch]:
         """The derivation ends in a use of a generator."""
-        for number, _ in self.sources[literal.signature]:
+        for number in self.sources[literal.signature]:
             generator = self.generators[number - 1]
             pairs = list(zip(literal.args, generator.head.args, strict=True))
-            if not any(clash(self.context.signature, s, t) for s, t in pairs):
+            if not any(clash(self.context, s, t) for s, t in pairs):
                 case = self._from(state, literal, generator, pairs, generator.body)
                 yield case, steps_for(cases, number, None)
 
     def _at(self, state: State, literal: Literal, a: Term, cases: Cases) -> Iterator[Branch]:
         """The summand cancels within its sum, or else a use of a generator has brought it in."""
-        signature, (u,) = self.context.signature, literal.args
-        for other in partners(signature, u, a[0]):
-            if not clash(signature, a, b := Term((other,))):
+        context, (u,) = self.context, literal.args
+        for other in partners(context.signature, u, a[0]):
+            if not clash(context, a, b := Term((other,))):
                 yield state.case([(a, b)]), steps_for(cases, 0, other)  # and u is no smaller
-        for number, atom in self.sources[literal.signature]:
-            if atom is None or not signature.may_equal(a[0], atom):
-                continue
-            if not clash(signature, a, b := Term((atom,))):
+        for number, atom in self._givers(literal.signature, a[0]):
+            if not clash(context, a, b := Term((atom,))):
                 generator = self.generators[number - 1]
-                rest = Literal(literal.predicate, (self.context.total([u, *generator.head.args]),))
+                rest = Literal(literal.predicate, (context.total([u, *generator.head.args]),))
                 case = self._from(state, literal, generator, [(a, b)], (rest, *generator.body))
                 yield case, steps_for(cases, number, atom)
 
-    def _span(self, state: State, space: str, cases: Cases) -> Iterator[tuple[State, i.Steps]]:
+    def _givers(self, space: Signature, a: Atom) -> list[tuple[int, Atom]]:
+        """List the generators' summands that may equal `a`. Only its symbol or sort matters."""
+        key = space, a if a.is_variable else (a.name, len(a.args))
+        if key not in self.givers:
+            self.givers[key] = [
+                (number, atom)
+                for number in self.sources[space]
+                for atom in self.generators[number - 1].head.args[0]
+                if self.context.signature.may_equal(a, atom)
+            ]
+        return self.givers[key]
+
+    def _span(self, state: State, space: str, cases: Cases) -> Iterator[Branch]:
         """The term is a sum of generators' heads, so the head's space need only hold each."""
         literal = Literal(space, state.head.args)
         if not self.spaces.issuperset([literal.signature, state.head.signature]):
             raise Rejected(f"{literal} and {state.head} are not both in spaces")
         state.require(literal)
-        for number, generator in enumerate(self.generators, 1):
-            if generator.head.signature == literal.signature:
-                case = self._from(state, literal, generator, [], generator.body)
-                case.head = Literal(state.head.predicate, generator.head.args)
-                yield case, steps_for(cases, number, None)
+        for number in self.sources[literal.signature]:
+            generator = self.generators[number - 1]
+            case = self._from(state, literal, generator, [], generator.body)
+            case.head = Literal(state.head.predicate, generator.head.args)
+            yield case, steps_for(cases, number, None)
 
     def _from(
         self,
@@ -238,6 +246,7 @@ class Induction:
         """Return the case in which the derivation of `literal` has those of `parts` inside it."""
         inside = self.context.within(arguments_of([generator.head, *generator.body]))
         state.require_new(x for x in inside if x.is_variable)
+        self.context.spend(len(parts) + len(state.irreducible))
         case = state.case(pairs)
         case.irreducible |= self._defined(generator)
         for part in parts:

@@ -9,7 +9,7 @@ from xorcert.cli import console, options
 from xorcert.cli.outcomes import claim_lines, report_failure, report_notes, require_no_notes
 from xorcert.errors import Undecided
 from xorcert.formats.program_certificate import program_certificate_to_json
-from xorcert.limits import Budget
+from xorcert.limits import EVIDENCE_FRAMES, Budget, more_frames
 from xorcert.loading.programs import read_program
 from xorcert.messages import plural
 from xorcert.programs import DERIVABLE, ProgramCertificate
@@ -84,7 +84,8 @@ def query(
     if output and output != "-":
         save_certificate(verdict.certificate, output)
     if output == "-":
-        console.say_json(program_certificate_to_json(verdict.certificate))
+        with more_frames(EVIDENCE_FRAMES):
+            console.say_json(program_certificate_to_json(verdict.certificate))
     elif as_json:
         if explain:
             _explain_aside(verdict)

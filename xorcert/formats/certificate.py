@@ -11,7 +11,7 @@ from xorcert.errors import Place
 from xorcert.formats.answer import declare
 from xorcert.formats.problem import problem_from_json, problem_to_json
 from xorcert.formats.records import Reader, Writer, terms_in
-from xorcert.limits import Budget
+from xorcert.limits import EVIDENCE_FRAMES, Budget, more_frames
 from xorcert.messages import quoted
 from xorcert.problems import Problem, atoms_of, new_names
 from xorcert.programs import ProgramCertificate
@@ -39,11 +39,13 @@ def any_certificate_from_json(
     if isinstance(value, dict) and "protocol" in value:
         from xorcert.formats.model_certificate import model_certificate_from_json
 
-        return model_certificate_from_json(value, place, budget)
+        with more_frames(EVIDENCE_FRAMES):
+            return model_certificate_from_json(value, place, budget)
     if isinstance(value, dict) and "program" in value:
         from xorcert.formats.program_certificate import program_certificate_from_json
 
-        return program_certificate_from_json(value, place, budget)
+        with more_frames(EVIDENCE_FRAMES):
+            return program_certificate_from_json(value, place, budget)
     return certificate_from_json(value, place, budget)
 
 
@@ -134,11 +136,13 @@ def certificate_text(certificate: AnyCertificate) -> Iterator[str]:
     if not isinstance(certificate, c.Certificate | ProgramCertificate):
         from xorcert.formats import model_certificate as model
 
-        yield from _laid_out(model.model_certificate_to_json(certificate), 0, model.LONG_KEYS)
+        with more_frames(EVIDENCE_FRAMES):
+            yield from _laid_out(model.model_certificate_to_json(certificate), 0, model.LONG_KEYS)
     elif isinstance(certificate, ProgramCertificate):
         from xorcert.formats.program_certificate import LONG_KEYS, program_certificate_to_json
 
-        yield from _laid_out(program_certificate_to_json(certificate), 0, LONG_KEYS)
+        with more_frames(EVIDENCE_FRAMES):
+            yield from _laid_out(program_certificate_to_json(certificate), 0, LONG_KEYS)
     else:
         long = "problem", "equations", "unifiers", "where", "derivation"
         yield from _laid_out(certificate_to_json(certificate), 0, long)

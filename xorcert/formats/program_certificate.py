@@ -8,7 +8,7 @@ from xorcert import programs as p
 from xorcert.certificates import FORMATS
 from xorcert.errors import Place
 from xorcert.formats.records import Reader
-from xorcert.formats.tables import TableReader, TableWriter
+from xorcert.formats.tables import PREDICATES, WRITTEN, TableReader, TableWriter
 from xorcert.formats.theory import at, theory_from_json, theory_to_json
 from xorcert.invariants import Invariant, Step
 from xorcert.limits import Budget
@@ -22,8 +22,6 @@ from xorcert.terms import Term
 from xorcert.theories import FREE
 
 FORMAT, NEWER = FORMATS[1], "xorcert/3"
-# The newer format calls the guard `dif`, and so writes a predicate of that name in backticks.
-_NAMES = {p.DIF: "dif", "dif": "`dif`"}
 # The keys whose items are each worth a line of their own.
 LONG_KEYS = (
     *("program", "clauses", "where", "proof", "steps", "model", "symbols", "predicates"),
@@ -62,7 +60,7 @@ def program_to_json(
 
 
 def _literal(literal: p.Literal, printer: Printer, newer: bool) -> list[str]:
-    name = _NAMES.get(literal.predicate, literal.predicate) if newer else literal.predicate
+    name = WRITTEN.get(literal.predicate, literal.predicate) if newer else literal.predicate
     return [name, *map(printer.term, literal.args)]
 
 
@@ -139,7 +137,7 @@ def program_certificate_from_json(
     theory = theory_from_json(given.get("theory", {}), inner.inside("theory"), budget)
     reader = _Reader(Scope(theory=theory), budget)
     if version == NEWER:
-        reader.predicates = {written: name for name, written in _NAMES.items()}
+        reader.predicates = PREDICATES
     read_where(value.get("where", {}), reader.scope, place)
     clauses = tuple(
         reader.clause(*each) for each in reader.items(given["clauses"], inner, "clause")

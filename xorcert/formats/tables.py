@@ -8,11 +8,19 @@ from typing import Any
 
 from xorcert.errors import Place
 from xorcert.formats.records import Reader, Writer
+from xorcert.invariants import Add, Invariant, Span
 from xorcert.limits import MAX_NESTING, Budget
-from xorcert.syntax.names import Scope
+from xorcert.literals import DIF, Literal
+from xorcert.messages import quoted
+from xorcert.syntax.names import MAX_BITS, Scope
 from xorcert.syntax.printer import Printer
 from xorcert.syntax.strict_json import expect
 from xorcert.terms import Atom, Term, atoms_in, depth_of
+from xorcert.theories import BIT
+
+# `xorcert/3` calls the guard `dif`, and so writes a predicate of that name in backticks.
+WRITTEN = {DIF: "dif", "dif": "`dif`"}
+PREDICATES = {written: name for name, written in WRITTEN.items()}
 
 
 class TableWriter(Writer):
@@ -26,6 +34,8 @@ class TableWriter(Writer):
             return self.term(value if isinstance(value, Term) else [value])
         if isinstance(value, Mapping):
             return {_key(key): self.write(each) for key, each in value.items()}
+        if isinstance(value, Literal):
+            value = value._replace(predicate=WRITTEN.get(value.predicate, value.predicate))
         return super().write(value)
 
     def term(self, term: Sequence[Atom]) -> int | list[int]:
@@ -53,12 +63,24 @@ class TableReader(Reader):
     def _entry(self, entry: Any, place: Place) -> Atom:
         self.budget.remaining()
         name, *args = entry if isinstance(entry, list) and entry else [entry]
-        if not isinstance(name, str) or not name:
+        if not isinstance(name, str):
             raise place.error("an atom is a variable's name, or lists a symbol and its arguments")
-        atom = Atom(name, tuple(self.term(each, place) for each in args), isinstance(entry, str))
+        terms = tuple(self.term(each, place) for each in args)
+        atom = Atom(_shown(name, place), terms, isinstance(entry, str))
         if depth_of(atom) > MAX_NESTING:
             raise place.error(f"this is nested past the limit of {MAX_NESTING:,}")
         return atom
+
+    def record(self, kind: Any, value: Any, place: Place, what: str, *tag: str) -> Any:
+        match found := super().record(kind, value, place, what, *tag):
+            case Literal(name, args):
+                return Literal(PREDICATES.get(name) or _shown(name, place), args)
+            case Add(space) | Span(space):
+                _shown(space, place)
+            case Invariant(spaces):
+                for space in spaces:
+                    _shown(space, place)
+        return found
 
     def name(self, value: Any, place: Place) -> str:
         return str(expect(value, str, place, "this"))
@@ -71,7 +93,17 @@ class TableReader(Reader):
 
     def substitution(self, value: Any, place: Place) -> dict[str, Term]:
         bindings = expect(value, dict, place, "a substitution")
-        return {name: self.term(term, place) for name, term in bindings.items()}
+        return {_shown(name, place): self.term(term, place) for name, term in bindings.items()}
+
+
+def _shown(name: str, place: Place) -> str:
+    """Return a name that a message can show. A bit is shown as its value."""
+    if not name or not name.isprintable():
+        raise place.error(f"{quoted(name)} is not a name")
+    position = name.removeprefix(BIT)
+    if position != name and position.isdecimal() and float(position) >= MAX_BITS:
+        raise place.error(f"{quoted(name)} is past the limit of {MAX_BITS:,} bits")
+    return name
 
 
 def cited(table: Sequence[Any], number: Any, place: Place, what: str) -> Any:

@@ -1,9 +1,8 @@
 """The stated limits on a model."""
 
-import sys
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
+
+from xorcert.limits import more_frames
 
 MAX_CHARACTERS = 2_000_000  # of a model with its libraries
 MAX_TOKENS = 200_000  # of one file
@@ -19,17 +18,7 @@ MAX_PATH = 2_000  # steps on one path
 MAX_STEPS = 100_000  # steps of the process, as a tree
 MAX_TERM_DEPTH = 2_000
 
-_FRAMES = 16 * MAX_EVALUATED
-_deep = threading.RLock()
 
-
-@contextmanager
-def deep_recursion() -> Iterator[None]:
-    """Let Python recurse as far as these limits allow. Its own calls take no machine stack."""
-    with _deep:
-        before = sys.getrecursionlimit()
-        sys.setrecursionlimit(before + _FRAMES)
-        try:
-            yield
-        finally:
-            sys.setrecursionlimit(before)
+def deep_recursion() -> AbstractContextManager[None]:
+    """Let Python recurse as far as these limits allow."""
+    return more_frames(16 * MAX_EVALUATED)
