@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations, islice
 from typing import NamedTuple
@@ -13,7 +14,7 @@ from xorcert.invariants import Attack
 from xorcert.literals import variables_of
 from xorcert.rewriting import applier_in
 from xorcert.signatures import Signature
-from xorcert.substitutions import Substitution, applier
+from xorcert.substitutions import Substitution, applier, image
 from xorcert.terms import Atom, Term, atoms_in
 from xorcert.translation.origins import Applied, Origin
 from xorcert.translation.translator import Translation
@@ -65,7 +66,7 @@ class _Reading:
         self.root, self.names = root, names
         self.signature = Signature(translation.program.theory)
         self.goals: list[Spot] = []
-        self.reads: list[Read] = []
+        self.reads: dict[Read, None] = {}
         self.sessions: dict[tuple[Spot, Term], Term] = {}
         self.makers: dict[str, Place] = {}  # by the translation's symbol
         self.images: dict[Atom, Atom] = {}
@@ -85,7 +86,7 @@ class _Reading:
         return spots
 
     def visit(self, origin: Origin, values: Substitution, sessions: Sequence[Term]) -> None:
-        """`values` are those of the origin that its instance tells."""
+        """`values` are those of the clause's variables, which have the process's names."""
         *spots, last = self.walk(origin.path, sessions)
         for spot in spots:
             match spot.place.process:
@@ -101,7 +102,8 @@ class _Reading:
     def _read(self, spot: Spot, row: Sequence[Atom], values: Substitution) -> None:
         if any(x.name in values for x in row):
             fresh, sort = self.names.equations.variable, self.signature.sort
-            self.reads.append(Read(spot, tuple(values.get(x.name, fresh(sort(x))) for x in row)))
+            terms = [values[x.name] if x.name in values else fresh(sort(x)) for x in row]
+            self.reads[Read(spot, tuple(terms))] = None
 
     def terms(self, terms: Sequence[Term]) -> tuple[Term, ...]:
         """Return terms in the plan's vocabulary."""
@@ -129,9 +131,11 @@ def plan_of(root: Place, names: Names, translation: Translation, attack: Attack)
         elif origin is not None:
             head, body, *_ = translation.program.clauses[number - 1]
             own = variables_of([head, *body])
-            values = {x: apply(origin.values[x]) for x in own if x in origin.values}
+            values = {x: image(substitution, x) for x in own}
             # A session of which the clause does not speak may be any, so it is a new one.
-            sessions = [apply(s) if s[0].name in own else names.session() for s in origin.sessions]
+            sessions = [
+                apply(s) if s[0].name in values else names.session() for s in origin.sessions
+            ]
             reading.visit(origin, values, sessions)
     plan = Plan(
         tuple(reading.goals),
@@ -175,7 +179,13 @@ def unified(plan: Plan, pairs: Pairs, equations: Equations) -> Iterator[Plan]:
 
 def merged(plan: Plan, equations: Equations) -> Iterator[Plan]:
     """Yield plans in which one session does the work of two."""
+    reads: dict[tuple[Term, ...], dict[Place, tuple[Term, ...]]] = defaultdict(dict)
+    for (place, sessions), terms in plan.reads:
+        reads[sessions][place] = terms
     for one, other in combinations(plan.sessions(), 2):
         if one.place is other.place:
             pairs = list(zip(one.sessions, other.sessions, strict=True))
+            # Most pairs fail on what they read, before the whole plan is rewritten.
+            for place, terms in reads[one.sessions].items():
+                pairs += zip(terms, reads[other.sessions].get(place, terms), strict=True)
             yield from islice(unified(plan, pairs, equations), 2)

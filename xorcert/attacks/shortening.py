@@ -18,7 +18,7 @@ from xorcert.theories import TOP
 from xorcert.translation.origins import Applied
 
 # Steps that all trials may take together. It bounds the time, and leaves the result repeatable.
-MAX_STEPS = 40_000
+MAX_STEPS = 10_000
 
 
 class Cost(NamedTuple):
@@ -80,7 +80,7 @@ def shortened(execution: Execution) -> Execution:
             trial = Execution(scene, plan)
             if trial.run() and (success := success_of(trial)).cost < best.cost:
                 best, trials = success, _simpler(scene, success)
-            steps += len(trial.moves)
+            steps += len(trial.moves) + len(plan.applied)
     except (Rejected, Undecided):  # a trial met a limit, but the attack stands
         pass
     return best.execution
