@@ -140,6 +140,26 @@ CASES = {
         "event C(a); ! event B(a); event A(a)",
         "! event C(a); event B(a); event A(a)",
     ),
+    "difference": (
+        X + "event(A(x)) ==> x <> s.",
+        f"out(c, s); {READ} event A(x)",
+        READ + "event A(x)",
+    ),
+    "difference or event": (
+        X + "event(A(x)) ==> x <> a || x <> h(a) && x = b || event(B(x)).",
+        READ + "event A(x)",
+        READ + "event B(a); event A(x)",
+    ),
+    "difference and event": (
+        X + "event(A(x)) ==> x <> s && event(B(x)).",
+        "event B(s); event A(s)",
+        READ + "event B(x); event A(x)",
+    ),
+    "difference of a chosen value": (
+        XY + "event(A(x)) ==> event(B(y)) && x <> y.",
+        "event B(a); event A(a)",
+        "event B(b); event A(a)",
+    ),
     "premise on the attacker": (
         "query attacker(s) ==> event(B(a)).",
         "event B(a) | out(c, s)",

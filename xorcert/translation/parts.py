@@ -66,7 +66,31 @@ def parts_of(query: p.Query) -> list[Part]:
     ends = [where for fact, where in events if fact.injective] or [where for _, where in events]
     _variables(query.conclusion)
     whole = Part((), premises, query.conclusion, _variables(p.AllOf(query.premises)), tuple(ends))
-    return [whole, *inner(whole, whole.conclusion, whole.fixed)]
+    return [*_turned(whole), *inner(whole, whole.conclusion, whole.fixed)]
+
+
+def _turned(part: Part) -> list[Part]:
+    """Turn `s <> t` at the top of a conclusion into the premise `s = t`, which a search can refute.
+
+    `A ==> B || s <> t` is `A && s = t ==> B`.
+    `A ==> B && s <> t` is `A ==> B`, and `A && s = t ==> false`.
+    """
+    top = (
+        part.conclusion
+        if isinstance(part.conclusion, p.AllOf | p.AnyOf)
+        else p.AnyOf((part.conclusion,))
+    )
+    equations, others = [], []
+    for each in top.parts:
+        if isinstance(each, p.Different) and _variables(each) <= part.fixed:
+            equations.append(Premise(p.Equal(*each), Term()))
+        else:
+            others.append(each)
+    rest = part._replace(conclusion=type(top)(tuple(others))) if equations else part
+    if isinstance(top, p.AnyOf):
+        return [rest._replace(premises=(*part.premises, *equations))]
+    never = part._replace(conclusion=p.AnyOf(()))
+    return [rest, *(never._replace(premises=(*part.premises, each)) for each in equations)]
 
 
 def facts_of(formula: p.Formula) -> Iterator[p.Fact]:
