@@ -5,7 +5,7 @@ import compileall
 import statistics
 import sys
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from scripts.benchmark.timing import Run, race, run, xorcert
@@ -17,10 +17,9 @@ from xorcert.translation.translator import Translator
 from xorcert.translation.walk import Options
 
 ROOT = Path(__file__).parents[2]
-PARTIES = (3, 10, 30, 100)
 OURS, PEER = "verify", "ProVerif"
 
-_RELAY = """\
+_COMMON = """\
 free c: channel.
 fun xor(bitstring, bitstring): bitstring.
 equation forall x: bitstring, y: bitstring; xor(xor(x, y), y) = x.
@@ -37,26 +36,40 @@ let Send(k: bitstring, x: bitstring) =
 letfun opened(k: bitstring, m: bitstring) =
   let (r: bitstring, y: bitstring, t: bitstring) = m in
   let x = xor(y, h(k, r)) in if t = mac(k, (r, x)) then x.
+let Start(k: bitstring) = new n: bitstring; let x = h(s, n) in event sent(x); Send(k, x).
 let Relay(k: bitstring, next: bitstring) =
   in(c, m: bitstring); let x = opened(k, m) in Send(next, x).
+let Finish(k: bitstring) = in(c, m: bitstring); let x = opened(k, m) in event delivered(x).
 process
-  (! new n: bitstring; let x = h(s, n) in event sent(x); Send(k1, x))
-{relays}  | (! in(c, m: bitstring); let x = opened(k{last}, m) in event delivered(x))
+  {roles}
 """
 
 
-def relay(parties: int) -> str:
-    """Return a model in which each party unmasks a value, and masks it anew for the next."""
+def _model(parties: int, roles: Sequence[str]) -> str:
     keys = ", ".join(f"k{n}" for n in range(1, parties))
-    relays = "".join(f"  | (! Relay(k{n}, k{n + 1}))\n" for n in range(1, parties - 1))
-    return _RELAY.format(keys=keys, relays=relays, last=parties - 1)
+    return _COMMON.format(keys=keys, roles="\n| ".join(f"(! {role})" for role in roles))
+
+
+def star(parties: int) -> str:
+    """Return a model in which each client sends masked values to a server, under its own key."""
+    pairs = [(f"Start(k{n})", f"Finish(k{n})") for n in range(1, parties)]
+    return _model(parties, [role for pair in pairs for role in pair])
+
+
+def chain(parties: int) -> str:
+    """Return a model in which each party unmasks a value, and masks it anew for the next."""
+    relays = [f"Relay(k{n}, k{n + 1})" for n in range(1, parties - 1)]
+    return _model(parties, ["Start(k1)", *relays, f"Finish(k{parties - 1})"])
+
+
+FAMILIES = {star: (3, 10, 30, 100), chain: (3, 10, 30)}
 
 
 def compare(path: Path, peer: Path | None, limit: float, rounds: int) -> dict[str, Run]:
     """Exit code 3 is no failure of ours here: a query may be unsupported, or open to both."""
     print(path.name, file=sys.stderr)
     commands = {PEER: [peer, path]} if peer else {}
-    ours = xorcert("verify", "--json", "--timeout", str(limit), path)
+    ours = xorcert("verify", "--timeout", str(limit), path)
     return race({OURS: ours, **commands}, limit, rounds, codes=(0, 3))
 
 
@@ -104,13 +117,13 @@ def clauses_of(path: Path) -> int:
 
 
 def family_table(
-    sizes: Sequence[int], peer: Path | None, limit: float, rounds: int
+    family: Callable[[int], str], sizes: Sequence[int], peer: Path | None, limit: float, rounds: int
 ) -> Iterator[str]:
-    rows = [["parties", "clauses", "certificates", *headings(peer)]]
+    rows = [[f"{family.__name__}, parties", "clauses", "certificates", *headings(peer)]]
     for size in sizes:
         with tempfile.TemporaryDirectory() as name:
-            path = Path(name) / f"relay{size}.pv"
-            path.write_text(relay(size), "utf-8")
+            path = Path(name) / f"{family.__name__}{size}.pv"
+            path.write_text(family(size), "utf-8")
             written = run(xorcert("verify", "--timeout", str(limit), "-o", name, path), limit)
             total = sum(each.stat().st_size for each in Path(name).glob("*.json"))
             stored = written.failure or f"{total / 1000:,.0f} kB"
@@ -125,12 +138,12 @@ def main() -> None:
     parser.add_argument("--peer", type=Path, metavar="PROVERIF", help="the path of its binary")
     parser.add_argument("--rounds", type=int, default=3, help="runs for each median (3)")
     parser.add_argument("--limit", type=float, default=60, help="seconds for each model (60)")
-    parser.add_argument("--parties", type=int, nargs="*", default=PARTIES, help="for our family")
+    parser.add_argument("--parties", type=int, nargs="*", help="sizes for our own families")
     options = parser.parse_args()
     if options.models and not options.peer:
         parser.error("models are timed beside ProVerif; give its path with --peer")
-    if min(options.parties, default=2) < 2:
-        parser.error("the family needs at least 2 parties")
+    if min(options.parties or (), default=2) < 2:
+        parser.error("a family needs at least 2 parties")
 
     # As pip does on installing. Otherwise an editable install may be compiled on every run.
     compileall.compile_dir(ROOT / "xorcert", quiet=1)
@@ -140,8 +153,9 @@ def main() -> None:
         paths += sorted(given.rglob("*.pv")) if given.is_dir() else [given]
     if paths:
         print(*models_table(paths, *common), "", sep="\n", flush=True)
-    if options.parties:
-        print(*family_table(options.parties, *common), sep="\n")
+    for family, usual in FAMILIES.items():
+        if sizes := usual if options.parties is None else options.parties:
+            print(*family_table(family, sizes, *common), "", sep="\n", flush=True)
 
 
 if __name__ == "__main__":

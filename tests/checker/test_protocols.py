@@ -101,7 +101,9 @@ def test_a_countermodel_takes_what_is_assumed_as_true():
 
 def test_verify_reports_nothing_that_the_checker_rejects(monkeypatch):
     forged = certificate(SAFE, 1).evidence.parts[0].evidence
-    monkeypatch.setattr("xorcert.logic.turns.Searches.outcomes", lambda *_: iter([forged]))
+    monkeypatch.setattr(
+        "xorcert.logic.turns.Searches.steps", lambda *_: (each for each in [forged])
+    )
     (found,) = xorcert.verify(BROKEN, queries=[1])
     assert (found.result, found.certificate) == ("undecided", None)
     assert "rejected" in found.reason

@@ -5,7 +5,6 @@ import pytest
 import xorcert
 from xorcert import processes as p
 from xorcert.errors import Rejected, Undecided
-from xorcert.invariants import Attack
 from xorcert.limits import Budget
 from xorcert.logic.turns import Searches
 from xorcert.terms import Atom, Term
@@ -191,7 +190,8 @@ def is_attacked(model, options, context):
     for part in parts_of(model.queries[0]):
         program, claim, *_ = translator.translate(part, options, context, Budget())
         searches = Searches(program.clauses, program.theory, claim.assumed, claim.axioms)
-        if isinstance(next(searches.outcomes(program.query, claim, Budget(20))), Attack):
+        steps = searches.steps(program.query, claim, Budget(20))
+        if callable(next(step for step in steps if not isinstance(step, int))):
             return True
     return False
 

@@ -8,7 +8,7 @@ import pytest
 from jsonschema import Draft202012Validator
 
 import xorcert
-from scripts.benchmark.models import relay
+from scripts.benchmark.models import FAMILIES
 from xorcert.formats.model_certificate import model_certificate_to_json
 
 ROOT = Path(__file__).parents[2]
@@ -23,8 +23,9 @@ def test_expected_results(path):
     assert run, run.not_passed
 
 
-def test_the_benchmark_s_family():
-    results = xorcert.verify(xorcert.parse_model(relay(5)))
+@pytest.mark.parametrize("family", FAMILIES)
+def test_the_benchmark_s_families(family):
+    results = xorcert.verify(xorcert.parse_model(family(4)))
     assert [(each.result, each.vacuous) for each in results] == [
         ("true", False),
         ("true", False),
