@@ -47,19 +47,27 @@ class Refiner:
 
     def __init__(self, model: p.Model, translator: Translator) -> None:
         self.protocol, self.translator = model.protocol, translator
-        self.shared = _shared([each for each in model.queries if isinstance(each, p.Query)])
+        queries = [each for each in model.queries if isinstance(each, p.Query)]
+        # Begin events make a search longer, so the queries that need none share their own.
+        self.shared = {
+            kind: _shared([each for each in queries if _concludes_event(each) == kind])
+            for kind in (False, True)
+        }
         self.searches: dict[tuple[Options, ...], Searches] = {}
-        self.ended: list[Options] = []  # whose searches have left an invariant, the last first
+        self.inputs = True  # whether names depended on inputs in the last proof
 
     def settle(
         self, query: p.Query, part: Part, budget: Budget, no_runs: list[str]
     ) -> PartProof | Run:
         """Return unchecked evidence. `no_runs` gains why each attack on the clauses was no run."""
         race = _Race(self, query, part, budget, no_runs)
-        firsts = [*self.ended[:1], self.shared, self.shared._replace(inputs=False)]
-        firsts += [Options(), Options(inputs=False)]
-        for number, options in enumerate(dict.fromkeys(firsts)):
-            race.enter(Choice(options), PATIENCE * number**2)
+        firsts = [
+            options._replace(inputs=inputs)
+            for options in (self.shared[_concludes_event(query)], Options())
+            for inputs in (self.inputs, not self.inputs)
+        ]
+        for options, wait in zip(firsts, (0, 1, 2, 6), strict=True):
+            race.enter(Choice(options), PATIENCE * wait)
         try:
             return race.run()
         finally:
@@ -101,6 +109,10 @@ class Refiner:
 
 def _question(translation: Translation) -> tuple[tuple[Literal, ...], Claim]:
     return translation.program.query, translation.claim
+
+
+def _concludes_event(query: p.Query) -> bool:
+    return any(isinstance(fact, p.Happened) for fact in facts_of(query.conclusion))
 
 
 def _shared(queries: list[p.Query]) -> Options:
@@ -178,7 +190,7 @@ class _Race:
                 if isinstance(outcome, int):
                     yield outcome
                 elif not callable(outcome):
-                    refiner.ended.insert(0, options._replace(once=frozenset()))
+                    refiner.inputs = options.inputs
                     yield PartProof(options, context, outcome)
                 elif attack := outcome():
                     yield self._try(choice, translation, attack)

@@ -74,7 +74,9 @@ class Search:
             queries = [case.variant for case in cases]
         self.prepared = Prepared(store, variants, queries, manner.plain, manner.guarded)
         assumptions = Assumptions(redexes.matcher, claim.assumed, claim.axioms)
-        self.engine = Saturation(self.prepared, redexes, assumptions, max_clauses, manner.on_demand)
+        self.engine = Saturation(
+            self.prepared, redexes, assumptions, max_clauses, manner.on_demand, manner == FAITHFUL
+        )
         self.translation = Translation(store)
         self.is_loaded = False
 

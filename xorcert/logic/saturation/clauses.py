@@ -33,10 +33,15 @@ class Origin(NamedTuple):
 
 
 class Scope(NamedTuple):
-    """Where a clause stands in the proof. It is not needed once any of `sources` is gone."""
+    """Where a clause stands in the proof. It is not needed once any of `sources` is gone.
+
+    `fed` has a bit for each lemma that it comes from, and `fed_back` for each that took its own.
+    """
 
     lemma: Derived | None
     sources: tuple[Derived, ...]
+    fed: int = 0
+    fed_back: int = 0
 
 
 class State(NamedTuple):
@@ -64,11 +69,12 @@ class Inversion:
     In a space it waits at `atom`; if that is None, for whole heads, as in an inclusion.
     """
 
-    __slots__ = ("atom", "cases", "is_nested", "literal", "shortcut", "state")
+    __slots__ = ("atom", "bit", "cases", "is_nested", "literal", "shortcut", "state")
 
     def __init__(self, state: State, literal: int, atom: int | None, is_nested: bool) -> None:
         self.state, self.literal, self.atom, self.is_nested = state, literal, atom, is_nested
         self.cases: dict[tuple[Derived | None, int], Log] = {}
+        self.bit = 0  # of its lemma, if that is watched for loops
         self.shortcut: Log | None = None  # a proof that does without the goal
 
 

@@ -61,10 +61,12 @@ class Saturation:
         redexes: Redexes,
         assumptions: Assumptions,
         max_clauses: int,
-        on_demand: bool = False,
+        on_demand: bool,
+        cuts_loops: bool,
     ) -> None:
         self.prepared, self.redexes, self.assumptions = prepared, redexes, assumptions
-        self.max_clauses, self.on_demand = max_clauses, on_demand
+        self.max_clauses, self.on_demand, self.cuts_loops = max_clauses, on_demand, cuts_loops
+        self.bit = 1  # for the next lemma that is watched for loops
         self.store, self.unify = prepared.store, redexes.matcher.unify
         self.knowledge = Knowledge(prepared, redexes.matcher)
         self.spans = self.knowledge.spans
@@ -320,8 +322,11 @@ class Saturation:
         goals = dict.fromkeys(clause.goals, UNRELATED) | {literal: NO_LARGER}
         # Another lemma may come to cite this one, so it outlasts the generators that it came from.
         query = clause.scope.sources[:1] if self.store.symbol[clause.head] in self.takers else ()
-        state = State(clause.head, goals, clause.mask, [], clause.origin, Scope(clause, query))
+        scope = clause.scope._replace(lemma=clause, sources=query)
+        state = State(clause.head, goals, clause.mask, [], clause.origin, scope)
         clause.inversion = Inversion(state, literal, atom, False)
+        if self.cuts_loops and atom and not query and self.select.may_defer(clause, literal):
+            clause.inversion.bit, self.bit = self.bit, self.bit << 1
         self._wait(clause.inversion)
         if not is_exhaustive:
             self._equate(clause.inversion, self.store.args[literal][0], [])
@@ -431,7 +436,11 @@ class Saturation:
         for other, mark in state.goals.items():
             if other != literal and (mark or other not in goals):
                 goals[other] = max(mark, goals.get(other, mark))
-        scope = Scope(state.scope.lemma, (*state.scope.sources, generator))
+        own, theirs, bit = state.scope, generator.scope, inversion.bit
+        if theirs.fed_back & bit and self._cut(inversion, leaves[0].sigma):
+            return
+        fed_back = own.fed_back | theirs.fed_back | theirs.fed & bit
+        scope = Scope(own.lemma, (*own.sources, generator), own.fed | theirs.fed | bit, fed_back)
         if not parts and space not in self.spans and self._is_apart(state, literal):
             # One fact is enough for a goal that shares no variable.
             inversion.shortcut, scope = [], state.scope
@@ -444,6 +453,18 @@ class Saturation:
             if inversion.shortcut is not None:
                 case = case._replace(log=inversion.shortcut)
             self._advance(case, is_built or not inversion.is_nested)
+
+    def _cut(self, inversion: Inversion, sigma: Bindings) -> bool:
+        """Defer a goal that keeps being given larger values by its own consequences."""
+        store, state, literal = self.store, inversion.state, inversion.literal
+        kept = store.variables(store.mask[literal] & store.mask[state.head])
+        growing = [x for x in kept if x in sigma and store.lone_variable(sigma[x]) is None]
+        if not growing:
+            return False
+        self.select.loops.add(literal, growing)
+        inversion.shortcut = []
+        self._advance(state._replace(log=inversion.shortcut), may_open=False)
+        return True
 
     def _is_apart(self, state: State, literal: int) -> bool:
         others = [each for each in state.goals if each != literal]

@@ -50,8 +50,13 @@ class Loops:
             images = {x: match[0][min(store.twin[x])] for x in store.variables(mask)}
             growing = [x for x, t in images.items() if store.mask[x] & store.mask_of(t - {x})]
             if growing:
-                patterns = self.patterns.setdefault(store.symbol[copy], {})
-                patterns[copy] = [min(store.twin[x]) for x in growing]
+                self.add(literal, growing)
+
+    def add(self, literal: int, growing: Sequence[int]) -> None:
+        store = self.store
+        copy = twins(store, store.mask[literal]).literal(literal)
+        patterns = self.patterns.setdefault(store.symbol[copy], {})
+        patterns[copy] = [min(store.twin[x]) for x in growing]
 
     def among(self, goals: Sequence[int]) -> list[int]:
         """List the goals that are such a one, with variables still where it grows."""
@@ -101,6 +106,9 @@ class Selector:
             if store.mask[literal] & loose:
                 return Selected(literal, None, is_exhaustive=False)
         return None
+
+    def may_defer(self, clause: Derived, literal: int) -> bool:
+        return not self._is_due(clause, literal, self._loose_in_head(clause))
 
     def _is_due(self, clause: Derived, literal: int, loose: int) -> bool:
         """Say whether no user of the head could instantiate a goal, or its head would be loose."""
