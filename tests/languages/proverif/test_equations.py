@@ -59,6 +59,7 @@ def test_a_name_that_could_mislead_gets_a_note(declarations, words):
         ("fun xor(key, key): key [data].", {}, "[data]"),
         ("fun xor(key, key): key [private].", {}, "[private]"),
         ("set ignoreTypes = false. fun xor(key, bitstring): key.", {}, "single type"),
+        ("set ignoreTypes = no. fun xor(key, key): key. query attacker(zero).", {}, "another type"),
         ("query attacker(zero).", {}, "'zero' is not declared"),
         ("query attacker(xor(a, s)).", {"as_written": True}, "'xor' is not declared"),
         (XOR + f"reduc {XY} left(xor(x, y)) = x.", {}, "'left' can give two results"),
@@ -68,6 +69,11 @@ def test_a_name_that_could_mislead_gets_a_note(declarations, words):
 )
 def test_refusals(declarations, options, words):
     assert words in refusal(declarations, **options)
+
+
+def test_a_variable_may_be_called_xor_or_zero():
+    model = read("query secret zero; let xor = a in attacker(xor).", "new zero: key")
+    assert (model.xor, len(model.queries)) == ((), 2)
 
 
 def test_the_laws_vanish():

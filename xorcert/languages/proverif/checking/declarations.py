@@ -57,7 +57,8 @@ def checked(sources: Sources, as_written: bool) -> Checked:
     process = checker.process(main, {})
     checker.require_rising_phases(process)
     for claim in checker.claims:  # XOR must be known before a query is read
-        checker.symbols.use_implicit(nodes_in(claim), {each.text for each in claim.parts[0].parts})
+        bound = {node.text for node in nodes_in(claim) if node.kind == "bind"}
+        checker.symbols.use_implicit(nodes_in(claim), bound | secrets)
     return Checked(checker.symbols, settings, checker.equations, process, checker.claims)
 
 

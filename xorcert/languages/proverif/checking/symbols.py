@@ -179,7 +179,7 @@ class Symbols:
         """Where types are respected, tuples of different types are different functions."""
         name = f"{TUPLE}{len(types)}"
         if self.typed:
-            name = ".".join([name, *types])
+            name = "..".join([name, *types])  # a macro's own type holds one dot
         if name not in self.tuples:
             self.tuples[name] = _data(name, BITSTRING, types)
         return self.tuples[name]

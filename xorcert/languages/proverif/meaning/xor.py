@@ -3,7 +3,14 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from xorcert.languages.proverif.checking.symbols import BOOL, Expression, Rule, Symbol, Symbols
+from xorcert.languages.proverif.checking.symbols import (
+    BITSTRING,
+    BOOL,
+    Expression,
+    Rule,
+    Symbol,
+    Symbols,
+)
 from xorcert.languages.proverif.meaning.vocabulary import Vocabulary, name_of
 from xorcert.messages import quoted
 from xorcert.processes import source_name
@@ -150,6 +157,8 @@ def _require_fit(symbols: Symbols, function: Symbol) -> None:
         cause, advice = "it is [private], and anyone can add", "remove [private]"
     elif symbols.typed and set(function.arguments) != {function.type}:
         cause, advice = "types are respected, and it mixes them", "give it a single type"
+    elif symbols.typed and "zero" in symbols.implicit and function.type != BITSTRING:
+        cause, advice = "the undeclared 'zero' has another type", "declare 'zero' with its law"
     else:
         return
     cause = f"{function} cannot be XOR: {cause}"
