@@ -59,7 +59,7 @@ def query_within(
     program: Program, budget: Budget, certify: bool = False, max_clauses: int = MAX_CLAUSES
 ) -> Verdict:
     """That a query is not derivable is always checked: only the evidence shows it."""
-    from xorcert.logic.shortening import shortened
+    from xorcert.logic.evidence.shortening import shortened
     from xorcert.logic.turns import decide
 
     evidence = decide(require_program(program), budget, max_clauses)

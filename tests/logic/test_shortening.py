@@ -4,7 +4,7 @@ import pytest
 
 import xorcert
 from xorcert.limits import Budget
-from xorcert.logic.shortening import _with, shortened
+from xorcert.logic.evidence.shortening import _with, shortened
 from xorcert.logic.turns import decide
 from xorcert.programs import ProgramCertificate
 from xorcert.terms import atoms_in

@@ -54,6 +54,7 @@ def test_a_slip_is_noted(text, theory, says):
         ("X + crc(a) = 1", BITS | CRC),
         ("crc(X) = crc(a) + crc(b)", CRC),
         ("X = rot(a)", None),
+        ("X = rot(Y, h(k))", None),
         ("rot(X) = X + a", {"homomorphism": "rot"}),
         ("X = <<a, b>, <c, <d, e>>>", None),
     ],

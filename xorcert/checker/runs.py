@@ -181,7 +181,8 @@ def _write(world: World, step: r.Send | r.Pass) -> Moment:
 
 def _read(world: World, step: r.Step, number: int, channel: Term, message: Term) -> Moment:
     node, values = world.at(number, p.Input)
-    world.values.require_equal([(*world.values.evaluate(values, [node.channel]), channel)])
+    (own,) = world.values.evaluate(values, [node.channel])
+    world.values.require_equal([(own, channel)])
     values = world.bind(values, [node.variable], [message])
     return world.move(step, number, Thread(node.then, values), [channel, message])
 

@@ -10,7 +10,7 @@ from xorcert import invariants as i
 from xorcert.errors import Undecided
 from xorcert.limits import Budget
 from xorcert.literals import EQUALS, Clause, Literal, Signature
-from xorcert.logic.invariants import Writer
+from xorcert.logic.evidence.invariants import Writer
 from xorcert.logic.matching import Matcher, Redexes
 from xorcert.logic.preparation import Prepared
 from xorcert.logic.saturation.clauses import Derived, Finish, Origin
@@ -108,7 +108,7 @@ class Search:
         while engine.step():
             while question.breaches:
                 yield question.breaches.pop(0)
-            if not engine.has_input():
+            if not engine.agenda.has_input():
                 work, store.work = store.work, 0
                 yield work + 1
 

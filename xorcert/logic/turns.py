@@ -4,7 +4,7 @@ Turns are measured in work done and never by the clock, so each run finds the sa
 The unit of work is a step on one term; a second holds about 300,000.
 """
 
-from collections.abc import Callable, Collection, Generator, Sequence
+from collections.abc import Callable, Collection, Generator, Iterator, Sequence
 from contextlib import closing, suppress
 from heapq import heapify, heappop, heapreplace
 from typing import TYPE_CHECKING, NamedTuple
@@ -48,7 +48,7 @@ Derive = Callable[[Sequence[tuple[Literal, ...]], Saturation, Origin], Proof | B
 class Turn(NamedTuple):
     """A method waits for the others to do `wait` work, and then its own counts `cost` times."""
 
-    steps: Steps
+    steps: Iterator[Evidence | int]
     wait: int = 0
     cost: int = 1
 
@@ -99,14 +99,14 @@ def _sooner(finder: Steps) -> Model | None:
 
 
 def _proof(clauses: Sequence[tuple[Literal, ...]], engine: Saturation, at: Origin) -> Proof | None:
-    from xorcert.logic.proofs import proof_of  # a safe program has no use for it
+    from xorcert.logic.evidence.proofs import proof_of  # a safe program has no use for it
 
     return proof_of(clauses, engine, at)
 
 
 def _breach(clauses: Sequence[tuple[Literal, ...]], engine: Saturation, at: Origin) -> Breach:
     def attack() -> Attack | None:
-        from xorcert.logic.proofs import attack_of
+        from xorcert.logic.evidence.proofs import attack_of
 
         return attack_of(clauses, engine, at)
 
@@ -307,7 +307,9 @@ class _Attempt:
         return span
 
     def _clauses(self) -> str:
-        return plural(sum(each.engine.pushed for each in self.searches.begun.values()), "clause")
+        return plural(
+            sum(each.engine.agenda.added for each in self.searches.begun.values()), "clause"
+        )
 
     def progress(self) -> str:
         models = f", and models of up to {plural(self.bits, 'bit')}" if self.bits else ""

@@ -77,6 +77,9 @@ def _is_split(atom: Atom, survey: Survey) -> bool:
 def _moves_bits(atom: Atom, survey: Survey) -> bool:
     """Only on a lone constant, and with no numeral near, does a name for the result do as well."""
     uses = [each for each in survey.atoms if each.name == atom.name and each.args]
+    amounts = [inner for each in uses for term in each.args[1:] for inner in term]
+    if any(inner.args for inner in amounts):  # by a computed amount, it can only be free
+        return False
     is_open = any(len(each.args[0]) > 1 or not is_ground(each) for each in uses)
     is_nested = any(inner.name == atom.name for each in uses for inner in each.args[0])
     return bool(uses) and (is_open or is_nested or len(uses) > 1 or survey.scope.theory.bits)

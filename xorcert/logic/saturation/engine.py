@@ -8,15 +8,14 @@ att(rest + more). So the search leaves a proof by induction behind it, in the lo
 
 from __future__ import annotations
 
-from collections import defaultdict, deque
+from collections import defaultdict
 from collections.abc import Callable, Sequence
-from heapq import heappop, heappush
 
-from xorcert.errors import Undecided
 from xorcert.logic.index import Index, Prints
 from xorcert.logic.matching import Redexes
 from xorcert.logic.preparation import Prepared
 from xorcert.logic.saturation import subsumption
+from xorcert.logic.saturation.agenda import Agenda
 from xorcert.logic.saturation.cases import after, consistent
 from xorcert.logic.saturation.clauses import (
     NO_LARGER,
@@ -31,8 +30,8 @@ from xorcert.logic.saturation.clauses import (
     State,
     Uses,
     is_wanted,
-    may_cite,
 )
+from xorcert.logic.saturation.kept import Kept
 from xorcert.logic.saturation.knowledge import Assumptions, Knowledge
 from xorcert.logic.saturation.selection import Selected, Selector
 from xorcert.logic.saturation.simplification import Simplified, Simplifier
@@ -41,7 +40,6 @@ from xorcert.logic.store import VARIABLE, Bindings, Replacer
 from xorcert.logic.unifier import Leaf, Log, compose, partners
 from xorcert.logic.variants import Case, Variant
 
-OLDEST_EVERY = 6  # so that small clauses without end do not starve a large one
 CLAUSE_WORK = 24
 WHOLE = -1  # in place of a space: literals that are resolved as they are
 TOP_LEVEL = Scope(None, ())
@@ -65,7 +63,7 @@ class Saturation:
         cuts_loops: bool,
     ) -> None:
         self.prepared, self.redexes, self.assumptions = prepared, redexes, assumptions
-        self.max_clauses, self.on_demand, self.cuts_loops = max_clauses, on_demand, cuts_loops
+        self.on_demand, self.cuts_loops = on_demand, cuts_loops
         self.bit = 1  # for the next lemma that is watched for loops
         self.store, self.unify = prepared.store, redexes.matcher.unify
         self.knowledge = Knowledge(prepared, redexes.matcher)
@@ -73,7 +71,8 @@ class Saturation:
         self.simplify = Simplifier(self.knowledge, assumptions)
         self.select = Selector(self.knowledge, self.sources, on_demand)
         prints = Prints(self.store)
-        self.kept: Index[Derived] = Index(prints)
+        self.agenda = Agenda(self.store, max_clauses)
+        self.kept = Kept(prints, self.knowledge, assumptions)
         self.unused: Index[Variant] = Index(prints)
         # By space: the summands of generators' heads, and those that lemmas wait for.
         self.heads: dict[int, Index[tuple[Derived, int]]] = defaultdict(lambda: Index(prints))
@@ -82,9 +81,6 @@ class Saturation:
         self.linear: dict[int, list[Inversion]] = defaultdict(list)
         self.facts: list[Derived] = []
         self.takers: dict[int, Callable[[Derived, bool], bool]] = {}
-        self.smallest: list[tuple[bool, int, int, Derived]] = []
-        self.oldest: deque[Derived] = deque()
-        self.pushed = self.taken = 0
         self.is_started = False
         self.gap = ""
         self.degree = 2  # to which a space is followed through the homomorphism
@@ -133,43 +129,23 @@ class Saturation:
         state.log.append(Finish(state.head, tuple(state.goals), [(clause, {})]))
         return clause
 
-    def has_input(self) -> bool:
-        """Say whether any of the program's own clauses, which come first, is still to come."""
-        return bool(self.smallest) and not self.smallest[0][0]
-
     def step(self) -> bool:
         """Take up one clause, and say whether there was any. Raises `Undecided` at a limit."""
         self.unify.budget.remaining()
-        is_input, clause = self.has_input(), self._next()
-        if clause is not None and self._is_fact(clause):
+        is_input, clause = self.agenda.has_input(), self.agenda.take()
+        if clause is not None and self.knowledge.is_fact(clause):
             self._add_fact(clause)
         elif self._publish():
             if clause is not None:  # it may be stale now, and keeps its place
-                self._queue(clause, is_input)
+                self.agenda.add(clause, is_input)
         elif clause is None:
             return False
-        elif not self._is_subsumed(clause) and not self._is_thinned(clause, is_input):
+        elif self.kept.subsumes(clause, is_proving=not self.gap):
+            self.store.work += CLAUSE_WORK
+        elif not self._is_thinned(clause, is_input):
+            self.store.work += CLAUSE_WORK
             self._keep(clause)
         return True
-
-    def _next(self) -> Derived | None:
-        self.taken += 1
-        while self.smallest:
-            by_age = self.taken % OLDEST_EVERY == 0 and self.oldest and not self.has_input()
-            clause = self.oldest.popleft() if by_age else heappop(self.smallest)[-1]
-            if not clause.is_done and is_wanted(clause.scope):
-                clause.is_done = True
-                return clause
-        return None
-
-    def _queue(self, clause: Derived, is_input: bool) -> None:
-        self.pushed += 1
-        if self.pushed > self.max_clauses:
-            raise Undecided(f"passed its limit of {self.max_clauses:,} clauses")
-        clause.is_done = False
-        size = sum(map(self.store.size.__getitem__, (clause.head, *clause.body, *clause.assumed)))
-        heappush(self.smallest, (not is_input, size, self.pushed, clause))
-        self.oldest.append(clause)
 
     def _advance(self, arisen: State, may_open: bool = True) -> None:
         """Bring a case to its simplest clauses. Its tuples are inverted in passing."""
@@ -209,18 +185,8 @@ class Saturation:
         for clause in simplified.clauses:
             clause.origin = Origin(clause.mask, parent, simplified.shifts, None, helpers)
             clause.scope = scope
-            self._queue(clause, is_input)
+            self.agenda.add(clause, is_input)
         return [*helpers, *((clause, back) for clause in simplified.clauses)]
-
-    def _is_fact(self, clause: Derived) -> bool:
-        return self.store.symbol[clause.head] in self.spans and not clause.mask and not clause.goals
-
-    def _is_constructor(self, clause: Derived) -> bool:
-        store = self.store
-        if not clause.known or store.symbol[clause.head] not in self.spans:
-            return False
-        place = store.symbol[clause.head], store.symbol[min(store.args[clause.head][0])]
-        return self.knowledge.constructors.get(place) is clause
 
     def _add_fact(self, fact: Derived) -> None:
         space, (term,) = self.store.symbol[fact.head], self.store.args[fact.head]
@@ -243,38 +209,6 @@ class Saturation:
         for row in new:
             self.add_generator(row)
         return bool(new)
-
-    def _is_subsumed(self, clause: Derived) -> bool:
-        store, lemma = self.store, clause.scope.lemma
-        absent = ~clause.signs
-        candidates = self.kept.find(clause.head, only_general=True)
-        store.work += CLAUSE_WORK + len(candidates) // 25
-        candidates = [c for c in candidates if not c.lasting & absent and not c.is_gone]
-        if not candidates:
-            return False
-        subject = Subject(clause, self.knowledge, self.assumptions)
-        for general in sorted(candidates, key=lambda each: each.inversion is not None):
-            if general.inversion and not self._may_subsume(general, clause):
-                continue
-            for sigma in subject.matchers(general):
-                if general.inversion and lemma and not self.gap:
-                    main = general.apart(store).literal(general.inversion.literal)
-                    mark = clause.marks.get(Replacer(store, sigma).literal(main), UNRELATED)
-                    if not may_cite(lemma, general, mark):
-                        break
-                    general.cited_by.append((lemma, mark))
-                clause.uses = [(general, general.values(store, sigma))]
-                return True
-        return False
-
-    def _may_subsume(self, lemma: Derived, clause: Derived) -> bool:
-        """A lemma that has more goals, or that is the clause's source, would hide its progress."""
-        if lemma.inversion is None or lemma.inversion.shortcut is not None:
-            return False
-        owner = clause.scope.lemma
-        if owner and owner.inversion and owner.inversion.atom is None:
-            return False
-        return len(lemma.body) <= len(clause.body)
 
     def _is_thinned(self, clause: Derived, is_input: bool) -> bool:
         """Drop what the generators give anyway, or what a second copy of a goal says again."""
@@ -307,8 +241,7 @@ class Saturation:
             self.add_generator(clause)
             return
         if selected.literal in clause.body:  # else it subsumes its own cases
-            subsumption.prepare(clause, self.knowledge, self.assumptions)
-            self.kept.add(clause.head, clause)
+            self.kept.add(clause)
         if clause.scope.lemma:
             mark = clause.marks.get(selected.literal, UNRELATED)
             clause.cited_by.append((clause.scope.lemma, mark))
@@ -377,9 +310,8 @@ class Saturation:
     def add_generator(self, generator: Derived) -> None:
         store, knowledge = self.store, self.knowledge
         space = store.symbol[generator.head]
-        subsumption.prepare(generator, knowledge, self.assumptions)
-        self._retire(generator)
-        self.kept.add(generator.head, generator)
+        self.kept.add(generator)
+        self.kept.retire(generator)
         self.generators[space].append(generator)
         summands, index = [generator.head], WHOLE
         if space in self.spans:
@@ -388,7 +320,7 @@ class Saturation:
                 self._give_up(f"a variable is a summand in a head of {store.symbols[space].name}")
             place = space, store.symbol[summands[0]]
             is_plain = len(summands) == 1 and not generator.body and place[1] != VARIABLE
-            if is_plain and not self._is_fact(generator) and not self._is_constructor(generator):
+            if is_plain and not knowledge.is_routine(generator):
                 knowledge.givers[place].append(generator)
         # Cases that arise here may begin to wait, and will find the generator for themselves.
         due = [(each, atom) for atom in summands for each in self.waiting[index].find(atom)]
@@ -397,18 +329,6 @@ class Saturation:
             self.heads[index].add(atom, (generator, atom))
         for inversion, atom in due:
             self._resolve(inversion, generator, atom)
-
-    def _retire(self, generator: Derived) -> None:
-        """Replace the generators that a new one subsumes."""
-        store, knowledge = self.store, self.knowledge
-        for old in self.kept.find(generator.head):
-            if old.inversion or old.is_gone or generator.lasting & ~old.signs:
-                continue
-            if self._is_constructor(old) or self._is_fact(old):
-                continue
-            for sigma in Subject(old, knowledge, self.assumptions).matchers(generator):
-                old.is_gone, old.uses = True, [(generator, generator.values(store, sigma))]
-                break
 
     def _resolve(self, inversion: Inversion, generator: Derived, summand: int) -> None:
         """Take the case in which the inverted summand is this one of the generator's head."""

@@ -67,6 +67,17 @@ class Knowledge:
                 found[space] |= store.args[literal][0]
         return found
 
+    def is_fact(self, clause: Derived) -> bool:
+        return self.store.symbol[clause.head] in self.spans and not clause.mask and not clause.goals
+
+    def is_routine(self, clause: Derived) -> bool:
+        """Say whether a generator is a row of a span or a constructor, which are kept here."""
+        store = self.store
+        if not clause.known or store.symbol[clause.head] not in self.spans:
+            return self.is_fact(clause)
+        place = store.symbol[clause.head], store.symbol[min(store.args[clause.head][0])]
+        return self.constructors.get(place) is clause
+
     def builds(self, space: int, atom: int) -> bool:
         """Say whether a constructor gives this application from its arguments."""
         store = self.store

@@ -1,150 +1,34 @@
-"""From instances of clauses to a proof, or to the hint for an attack.
+"""Ground instances of clauses, put in order by forward chaining and elimination."""
 
-Forward chaining and elimination put the instances in order, and keep those that the query needs.
-"""
-
-from collections import Counter, defaultdict, deque
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections import defaultdict, deque
+from collections.abc import Collection, Sequence
 from functools import reduce
-from itertools import pairwise
-from random import Random
+from itertools import chain
 from typing import NamedTuple
 
 from xorcert.errors import Undecided
-from xorcert.invariants import Attack, Instance
-from xorcert.literals import DIF, Literal, arguments_of, variables_of
-from xorcert.logic.derivations import Choose, sources
-from xorcert.logic.saturation.clauses import Origin
+from xorcert.literals import Literal, variables_of
+from xorcert.logic.matching import Redexes
 from xorcert.logic.saturation.engine import Saturation
 from xorcert.logic.spaces import Closure, move_of
 from xorcert.logic.span import Span
-from xorcert.logic.store import NOTHING, Replacer, Store, Sum, Symbol, Translation
+from xorcert.logic.store import NOTHING, Replacer, Sum, Translation
 from xorcert.logic.variants import EQUALITY, Variant, as_written
-from xorcert.programs import REFLEXIVITY, Proof, ProofStep
+from xorcert.programs import REFLEXIVITY
 from xorcert.rewriting import applier_in
 from xorcert.signatures import Signature
-from xorcert.substitutions import FROZEN, rewriter
-from xorcert.terms import Atom, Term, atoms_in
-from xorcert.theories import sorted_variable
+from xorcert.terms import Term
 from xorcert.unify.bits import positions
 
-# Free variables get other values this many times, if those before did not satisfy a `dif`.
-MAX_CHOICES = 60
 Clauses = Sequence[tuple[Literal, ...]]  # each is `head, *body`, and the query comes last
 
 
-def proof_of(clauses: Clauses, search: Saturation, origin: Origin) -> Proof | None:
-    """Return a proof of the query, if values can be found for the free variables."""
-    instances = _Instances(clauses, search.store)
-    for choose in _choices(clauses, search):
-        chaining = _Chaining(search, instances, ())
-        found = _ground(search, instances, origin, choose)
-        if last := chaining.run(found, [each for each in found if instances.is_query(each)][:1]):
-            return _proof(instances, _needed(chaining.steps, last))
-    return None
-
-
-def attack_of(clauses: Clauses, search: Saturation, origin: Origin) -> Attack | None:
-    """Return the instances that the query needs. Each free variable stays one, and is known."""
-    store, free = search.store, dict[int, Atom]()
-
-    def choose(x: int) -> Sum:
-        variable = sorted_variable(f"_{len(free) + 1}", store.sort(x))
-        constant = store.atom(store.number(Symbol(FROZEN + variable.name, 0)))
-        free[constant] = variable
-        return store.alone[constant]
-
-    instances = _Instances(clauses, store)
-    found = _ground(search, instances, origin, choose)
-    chaining = _Chaining(search, instances, free)
-    last = chaining.run(found, list(filter(instances.is_query, found)))
-    if not last:
-        return None
-    thawed = {FROZEN + x.name: x for x in free.values()}
-    thaw = rewriter(lambda atom: (thawed.get(atom.name, atom),))
-    answers, used = [], []
-    for instance, _ in _needed(chaining.steps, last):
-        if instance.clause >= 0:
-            sigma = {x: thaw(term) for x, term in instances.substitution(instance).items()}
-            if instances.is_query(instance):
-                answers.append(sigma)
-            else:
-                used.append(Instance(instance.clause + 1, sigma))
-    return Attack(tuple(answers), tuple(used))
-
-
-def _choices(clauses: Clauses, search: Saturation) -> Iterator[Choose]:
-    """Yield ways to fill in free variables: by a known constant or 0, and then at random."""
-    store, knowledge = search.store, search.knowledge
-    known = [store.alone[atom] for span in search.spans.values() for atom in sorted(span.atoms)]
-    known.sort(key=lambda term: store.rank(min(term)))
-    constants = [Symbol(name, 0) for name, _ in store.theory.symbols]
-    arities = {name: arity for name, arity, is_predicate in store.symbols if not is_predicate}
-    named = [store.alone[store.atom(store.number(c))] for c in constants if not arities.get(c.name)]
-
-    def first(pool: Sequence[Sum]) -> Choose:
-        return lambda x: next((t for t in pool if store.fits(t, store.sort(x))), NOTHING)
-
-    if len(search.spans) == 1 and known and not store.args[min(known[0])]:
-        # A constant that the program names only once, such as nil, is not mistaken for an agent.
-        uses = Counter(atom.name for each in clauses for atom in atoms_in(arguments_of(each)))
-        idle = [
-            t
-            for t in known
-            if not store.args[min(t)] and uses[store.symbols[store.symbol[min(t)]].name] == 1
-        ]
-        yield first([*idle, *known, NOTHING, *named])
-    yield first([NOTHING, *known, *named])
-    if not store.theory.sorts and not any(g.predicate == DIF for each in clauses for g in each):
-        return
-    pool = [NOTHING, *known, *(row for span in search.spans.values() for row in span.rows())]
-    for generator in [each for space in search.spans for each in search.generators[space]]:
-        for value in pool[:3]:
-            values = dict.fromkeys(store.variables(generator.mask), value)
-            pool.append(Replacer(store, values).sum(store.args[generator.head][0]))
-    for (_, symbol), _ in knowledge.constructors.items():
-        pool += [store.apply(symbol, (t,) * store.symbols[symbol].arity) for t in pool[-4:]]
-    pool += [s ^ t for s, t in pairwise(pool)]
-    # A variable that no goal restricts may be any term, even one that the program never names.
-    others = [store.alone[store.atom(store.number(Symbol(f"any_{n}", 0)))] for n in (1, 2, 3)]
-    chance = Random(0)
-
-    def at_random(values: Sequence[Sum]) -> Callable[[int], Sum]:
-        return lambda x: first(chance.sample(values, len(values)))(x)
-
-    for attempt in range(MAX_CHOICES):
-        yield at_random(pool if attempt % 3 else [*pool, *named, *others])
-
-
-def _ground(
-    search: Saturation, instances: "_Instances", origin: Origin, choose: Choose
-) -> list[Variant]:
-    """Return the instances behind a clause and the ground facts, and all that builds or splits."""
-    store, prepared = search.store, search.prepared
-    origins = [Origin(0, seed) for seed in prepared.seeds.values()]
-    origins += [*(fact.origin for fact in search.facts), origin]
-    found = [instances.at(each.clause, values) for each, values in sources(store, origins, choose)]
-    literals = [literal for each in found for literal in (each.head, *each.body)]
-    terms = dict.fromkeys(term for literal in literals for term in store.args[literal])
-    for atom in store.below(atom for term in terms for atom in term):
-        terms |= dict.fromkeys([store.alone[atom], *store.args[atom]])
-        for space in prepared.spaces:
-            place = space, store.symbol[atom]
-            if place in prepared.constructors and search.knowledge.builds(space, atom):
-                ways = [prepared.constructors[place], *prepared.projections.get(place, {}).values()]
-                for variant, pattern in ways:
-                    values = dict(zip(map(min, store.args[pattern]), store.args[atom], strict=True))
-                    found.append(instances.of(variant, values))
-    for variant in prepared.inclusions:
-        found += [instances.of(variant, {min(store.args[variant.head][0]): t}) for t in terms]
-    return list(dict.fromkeys(found))
-
-
-class _Instances:
+class Instances:
     """Makes ground instances of the clauses as they were written, in normal form."""
 
-    def __init__(self, literals: Clauses, store: Store) -> None:
-        self.store, self.literals = store, literals
+    def __init__(self, literals: Clauses, redexes: Redexes) -> None:
+        self.literals, self.redexes = literals, redexes
+        self.store = store = redexes.store
         self.translation = Translation(store)
         self.normalise = applier_in(Signature(store.theory, {}))
         self._clauses: dict[int, Variant] = {}
@@ -168,7 +52,7 @@ class _Instances:
     def at(self, number: int, values: Sequence[Sum]) -> Variant:
         store = self.store
         found = self.clause(number).at(store, values)
-        if not store.theory.rules:
+        if self.redexes.first_in([found.head, *found.body, *chain(*found.values)]) is None:
             return found
         head, *body = (
             store.atom(store.symbol[each], tuple(map(self._normal, store.args[each])))
@@ -193,19 +77,19 @@ class _Instances:
         return self._normals[term]
 
 
-class _Step(NamedTuple):
+class Step(NamedTuple):
     instance: Variant
     premises: tuple[int, ...]
 
 
-class _Chaining:
+class Chaining:
     """Takes each instance once its body is proved. Sums and moves are made as they are needed."""
 
-    def __init__(self, search: Saturation, instances: _Instances, free: Collection[int]) -> None:
+    def __init__(self, search: Saturation, instances: Instances, free: Collection[int]) -> None:
         self.prepared, self.unify, self.instances = search.prepared, search.unify, instances
         self.store = store = search.store
         self.assumptions = search.assumptions
-        self.steps: list[_Step] = []
+        self.steps: list[Step] = []
         self.where: dict[int, int] = {}  # the step of each fact
         self.spans: dict[int, Span] = defaultdict(lambda: Span(store))  # of spaces, and of moves
         self.facts: dict[int, list[int]] = defaultdict(list)  # the steps of each of those
@@ -290,7 +174,7 @@ class _Chaining:
             assumed, symbols = self.assumptions.symbols, self.store.symbol
             premises = tuple(self._prove(g) for g in instance.body if symbols[g] not in assumed)
             self.where[instance.head] = len(self.steps)
-            self.steps.append(_Step(instance, premises))
+            self.steps.append(Step(instance, premises))
         return self.where[instance.head]
 
     def _origin(self, fact: int) -> int | None:
@@ -311,7 +195,7 @@ class _Chaining:
         if self._is_identity(fact):
             number = self.instances.literals.index((REFLEXIVITY.head,))
             self.where[fact] = len(self.steps)
-            self.steps.append(_Step(self.instances.at(number, store.args[fact][:1]), ()))
+            self.steps.append(Step(self.instances.at(number, store.args[fact][:1]), ()))
             return self.where[fact]
         if located := self.prepared.located.locate(fact):
             space, (term,) = store.symbol[located[0]], store.args[located[0]]
@@ -335,29 +219,3 @@ class _Chaining:
         for sigma in self.unify(sums, closure.variant.mask(self.store)):
             return self._state(self.instances.of(closure.variant, sigma))
         raise Undecided("added terms of sorts that no clause adds")
-
-
-def _needed(steps: Sequence[_Step], last: Sequence[int]) -> list[_Step]:
-    """Keep the steps that these need, and count them from 1."""
-    order: dict[int, int] = {}
-    stack = list(reversed(last))
-    while stack:  # depth first, so that a fact stands close to its use
-        missing = [each for each in steps[stack[-1]].premises if each not in order]
-        if missing:
-            stack += reversed(missing)
-        else:
-            order.setdefault(stack.pop(), len(order) + 1)
-    return [
-        _Step(steps[n].instance, tuple(order[each] for each in steps[n].premises)) for n in order
-    ]
-
-
-def _proof(instances: _Instances, steps: Sequence[_Step]) -> Proof:
-    written = []
-    for instance, premises in steps:
-        predicate = instances.literals[instance.clause][0].predicate
-        fact = Literal(predicate, tuple(map(instances.plain, instances.store.args[instance.head])))
-        sigma = instances.substitution(instance)
-        written.append(ProofStep(fact, instance.clause + 1, sigma, premises))
-    *body, (_, _, answer, goals) = written
-    return Proof(answer, tuple(body), goals)

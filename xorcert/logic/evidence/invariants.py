@@ -9,10 +9,10 @@ from typing import Any
 from xorcert import invariants as i
 from xorcert.errors import Undecided
 from xorcert.literals import Clause, variables_of
+from xorcert.logic.evidence.endings import Added, Differs, Used, ending
+from xorcert.logic.evidence.order import ranked
 from xorcert.logic.saturation.clauses import Derived, Finish, Inversion
-from xorcert.logic.saturation.endings import Added, Differs, Used, ending
 from xorcert.logic.saturation.engine import Saturation
-from xorcert.logic.saturation.order import ranked
 from xorcert.logic.store import VARIABLE, Sum, Translation
 from xorcert.logic.unifier import Log, clash, may_equal
 from xorcert.terms import Atom

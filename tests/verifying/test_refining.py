@@ -1,0 +1,57 @@
+"""A model's queries share their searches, and other translations join one that does not end."""
+
+import xorcert
+from xorcert import refining
+from xorcert.limits import Budget
+from xorcert.logic.saturation.engine import Saturation
+from xorcert.verifying import Verifier
+
+HEAD = """
+free c: channel. free s, k: bitstring [private].
+fun mac(bitstring, bitstring): bitstring.
+event sent(bitstring). event taken(bitstring). event done(bitstring).
+"""
+# Each answer can be sent back, and so lies within the name of the next.
+NESTING = (
+    HEAD
+    + """query attacker(s).
+process out(c, mac((), k))
+  | ! in(c, (x: bitstring, t: bitstring)); if t = mac(x, k) then
+      new n: bitstring; out(c, (n, mac(n, k)))
+"""
+)
+
+
+def decided(text):
+    model = xorcert.parse_model(text)
+    verifier = Verifier(model)
+    return verifier, [verifier.decide(query, Budget(30)) for query in model.queries]
+
+
+def test_secrecy_shares_one_search_and_correspondences_another():
+    verifier, results = decided(
+        HEAD
+        + """query attacker(s); attacker(k).
+        query x: bitstring; event(taken(x)) ==> event(sent(x)); event(done(x)) ==> event(taken(x)).
+        process (! new m: bitstring; event sent(m); out(c, (m, mac(m, k))))
+          | ! in(c, (x: bitstring, t: bitstring)); if t = mac(x, k) then
+              event taken(x); event done(x)
+        """
+    )
+    assert [each.result for each in results] == ["true"] * 4
+    assert len(verifier.refiner.searches) == 2
+
+
+def test_a_loop_through_several_clauses_is_cut():
+    _, (result,) = decided(NESTING)
+    assert result.result == "true"
+    assert result.certificate.evidence.parts[0].options.inputs
+
+
+def test_a_coarser_translation_joins_one_that_does_not_end(monkeypatch):
+    monkeypatch.setattr(refining, "PATIENCE", 5_000)
+    monkeypatch.setattr(Saturation, "_cut", lambda *_: False)
+    monkeypatch.setattr("xorcert.logic.saturation.selection.Loops.add", lambda *_: None)
+    _, (result,) = decided(NESTING)
+    assert result.result == "true"
+    assert not result.certificate.evidence.parts[0].options.inputs

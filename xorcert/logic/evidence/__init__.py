@@ -1,0 +1,1 @@
+"""From what the search leaves to a proof, the hint for an attack, or an invariant."""

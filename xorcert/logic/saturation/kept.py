@@ -1,0 +1,62 @@
+"""The generators and lemmas, as what may make a new clause redundant."""
+
+from xorcert.logic.index import Index, Prints
+from xorcert.logic.saturation.clauses import UNRELATED, Derived, may_cite
+from xorcert.logic.saturation.knowledge import Assumptions, Knowledge
+from xorcert.logic.saturation.subsumption import Subject, prepare
+from xorcert.logic.store import Replacer
+
+
+class Kept:
+    def __init__(self, prints: Prints, knowledge: Knowledge, assumptions: Assumptions) -> None:
+        self.store, self.knowledge, self.assumptions = prints.store, knowledge, assumptions
+        self.index: Index[Derived] = Index(prints)
+
+    def add(self, clause: Derived) -> None:
+        prepare(clause, self.knowledge, self.assumptions)
+        self.index.add(clause.head, clause)
+
+    def subsumes(self, clause: Derived, is_proving: bool) -> bool:
+        """Account for a clause by a kept one. In a proof, that must close no bad circle."""
+        store, lemma = self.store, clause.scope.lemma
+        absent = ~clause.signs
+        candidates = self.index.find(clause.head, only_general=True)
+        store.work += len(candidates) // 25
+        candidates = [c for c in candidates if not c.lasting & absent and not c.is_gone]
+        if not candidates:
+            return False
+        subject = Subject(clause, self.knowledge, self.assumptions)
+        for general in sorted(candidates, key=lambda each: each.inversion is not None):
+            if general.inversion and not self._may_subsume(general, clause):
+                continue
+            for sigma in subject.matchers(general):
+                if general.inversion and lemma and is_proving:
+                    main = general.apart(store).literal(general.inversion.literal)
+                    mark = clause.marks.get(Replacer(store, sigma).literal(main), UNRELATED)
+                    if not may_cite(lemma, general, mark):
+                        break
+                    general.cited_by.append((lemma, mark))
+                clause.uses = [(general, general.values(store, sigma))]
+                return True
+        return False
+
+    def _may_subsume(self, lemma: Derived, clause: Derived) -> bool:
+        """A lemma with more goals would hide progress, and an inclusion may cite no lemma."""
+        if lemma.inversion is None or lemma.inversion.shortcut is not None:
+            return False
+        owner = clause.scope.lemma
+        if owner and owner.inversion and owner.inversion.atom is None:
+            return False
+        return len(lemma.body) <= len(clause.body)
+
+    def retire(self, generator: Derived) -> None:
+        """Replace the generators that a new one subsumes."""
+        store, knowledge = self.store, self.knowledge
+        for old in self.index.find(generator.head):
+            if old.inversion or old.is_gone or generator.lasting & ~old.signs:
+                continue
+            if old is generator or knowledge.is_routine(old):
+                continue
+            for sigma in Subject(old, knowledge, self.assumptions).matchers(generator):
+                old.is_gone, old.uses = True, [(generator, generator.values(store, sigma))]
+                break
