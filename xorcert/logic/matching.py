@@ -3,8 +3,10 @@
 from collections.abc import Iterator, Sequence
 
 from xorcert.logic.store import NOTHING, SIGNS, VARIABLE, Replacer, Store, Sum, Translation
-from xorcert.logic.unifier import Unifier, Unifiers, compose
+from xorcert.logic.unifier import Unifier, Unifiers, clash, compose
 from xorcert.terms import Term
+
+MAX_COMPARED = 6  # summands of one symbol that are compared with each other
 
 Pair = tuple[Sum, Sum]  # a pattern, and what it must become
 # The images of variables and of applications so far, and the pairs that need unification.
@@ -88,7 +90,7 @@ class Matcher:
         return easy, left
 
     def _paired(self, s: Sum, t: Sum) -> list[Pair]:
-        """Split a sum of rigid atoms by symbols, since only those of one symbol cancel."""
+        """Split a sum of rigid atoms into groups, so that only those of one group can cancel."""
         symbols = self.store.symbol
         kinds = {symbols[atom] for atom in s}
         if VARIABLE in kinds:
@@ -96,11 +98,24 @@ class Matcher:
         if not kinds.issuperset([symbols[atom] for atom in t]):
             return [(NOTHING, t)]
         if len(kinds) == 1:
-            return []
+            return self._unlike(s, t) if len(s) <= MAX_COMPARED else []
         return [
             (frozenset(a for a in s if symbols[a] == k), frozenset(b for b in t if symbols[b] == k))
             for k in kinds
         ]
+
+    def _unlike(self, s: Sum, t: Sum) -> list[Pair]:
+        """Split off a summand that clashes with the others, and has one that it can become."""
+        store = self.store
+        for a in sorted(s):
+            store.work += len(s) + len(t)
+            if all(clash(store, a, other) for other in s if other != a):
+                options = [store.alone[b] for b in t if not clash(store, a, b)]
+                if not options:
+                    return [(store.alone[a], NOTHING)]
+                if len(options) == 1:
+                    return [(store.alone[a], options[0]), (s - {a}, t - options[0])]
+        return []
 
     def completions(self, match: Match, mask: int, frozen: int) -> Iterator[Unifier]:
         """Yield values for all the variables in `mask`. One that nothing fixes becomes 0."""
