@@ -6,13 +6,13 @@ import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from xorcert import processes as p
 from xorcert.checker.protocols import Checker
 from xorcert.errors import InputError, Rejected, Undecided
 from xorcert.limits import Budget
 from xorcert.messages import plural, printable, quoted
-from xorcert.refining import Refiner
 from xorcert.runs import Run
 from xorcert.solving import Report
 from xorcert.translation.parts import facts_of, parts_of
@@ -28,6 +28,9 @@ from xorcert.verdicts import (
     unreachable,
 )
 
+if TYPE_CHECKING:
+    from xorcert.refining import Refiner
+
 
 class Verifier:
     """Decides the queries of one model. Those that have the same clauses share their search."""
@@ -40,6 +43,8 @@ class Verifier:
 
     @cached_property
     def refiner(self) -> Refiner:
+        from xorcert.refining import Refiner  # `check` loads no search
+
         return Refiner(self.model, self.checker.translator)
 
     def decide(self, query: p.Query | p.Unsupported, budget: Budget) -> QueryResult:

@@ -2,6 +2,7 @@
 
 import argparse
 import compileall
+import re
 import statistics
 import sys
 import tempfile
@@ -18,6 +19,7 @@ from xorcert.translation.walk import Options
 
 ROOT = Path(__file__).parents[2]
 OURS, PEER = "verify", "ProVerif"
+MEASURES = "CPU", "peak", "decided"
 
 _COMMON = """\
 free c: channel.
@@ -73,16 +75,23 @@ def compare(path: Path, peer: Path | None, limit: float, rounds: int) -> dict[st
     return race({OURS: ours, **commands}, limit, rounds, codes=(0, 3))
 
 
+def decided(each: Run) -> str:
+    """Both print a line for each query. ProVerif adds some in brackets, on weaker ones."""
+    lines = re.findall(rb"(?m)^RESULT (?!\((?:but|even) ).*", each.output)
+    count = sum(line.endswith((b" is true.", b" is false.")) for line in lines)
+    return f"{count} of {len(lines)}"
+
+
 def cells(runs: dict[str, Run]) -> list[str]:
     found = []
     for each in runs.values():
-        spent = [f"{each.cpu:.3g} s", f"{each.megabytes:.0f} MB"]
-        found += [str(each), *(["", ""] if each.failure else spent)]
+        spent = [f"{each.cpu:.3g} s", f"{each.megabytes:.0f} MB", decided(each)]
+        found += [str(each), *([""] * 3 if each.failure else spent)]
     return found
 
 
 def headings(peer: Path | None) -> list[str]:
-    return [OURS, "CPU", "peak", *([PEER, "CPU", "peak"] if peer else [])]
+    return [OURS, *MEASURES, *([PEER, *MEASURES] if peer else [])]
 
 
 def table(rows: Sequence[Sequence[str]]) -> Iterator[str]:
@@ -105,7 +114,7 @@ def models_table(paths: Sequence[Path], peer: Path, limit: float, rounds: int) -
     if pairs:
         wall = statistics.geometric_mean(ours.seconds / theirs.seconds for ours, theirs in pairs)
         cpu = statistics.geometric_mean(ours.cpu / max(theirs.cpu, 1e-3) for ours, theirs in pairs)
-        yield f"\nProVerif finishes {len(pairs)} models, and verify is cut off on {lost} of them."
+        yield f"\nModels that ProVerif finishes: {len(pairs)}. Cut off for verify: {lost}."
         yield f"Geometric mean of verify ÷ ProVerif: {wall:.2f}× in time, {cpu:.2f}× in CPU time."
 
 

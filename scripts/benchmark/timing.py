@@ -14,6 +14,7 @@ from typing import NamedTuple
 Command = Sequence[str | Path]
 
 MEMORY = 8 * 2**30  # Maude can take all there is
+KEPT_OUTPUT = 2**26  # bytes
 PEERS = Path(__file__).parent / "peers"
 
 
@@ -24,6 +25,7 @@ class Run(NamedTuple):
     megabytes: float
     failure: str = ""
     cpu: float = 0.0
+    output: bytes = b""
 
     def __str__(self) -> str:
         return self.failure or f"{self.seconds:.3g} s"
@@ -68,7 +70,8 @@ def run(
                 seconds, megabytes, f"over {limit:g} s" if seconds >= limit else "failed", cpu
             )
         output.seek(0)
-        return Run(float(output.read()) if self_timed else seconds, megabytes, cpu=cpu)
+        printed = output.read(KEPT_OUTPUT)
+        return Run(float(printed) if self_timed else seconds, megabytes, "", cpu, printed)
 
 
 def race(

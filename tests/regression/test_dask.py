@@ -1,6 +1,7 @@
 """`--scheduler`, on clusters that the tests start on loopback."""
 
 import socket
+from pathlib import Path
 
 import dask
 from distributed import LocalCluster
@@ -39,6 +40,14 @@ def test_a_dask_cluster_that_loses_workers(cli, tmp_path, monkeypatch):
     ):
         outcome = cli("regress", "--json", "--scheduler", cluster.scheduler_address, path)
     assert_only_the_killer_is_lost(outcome, with_one("killer"))
+
+
+def test_a_model_is_verified_on_a_worker(cli, tmp_path):
+    model = Path(__file__).parents[2] / "examples" / "models" / "tag_replay.pv"
+    with local_cluster(tmp_path, n_workers=1, processes=False) as cluster:
+        outcome = cli("regress", "--scheduler", cluster.scheduler_address, model)
+    assert outcome.code == 0
+    assert "1 passed" in outcome.out + outcome.err
 
 
 def test_a_scheduler_that_goes_away(tmp_path):

@@ -2,7 +2,8 @@
 
 import os
 from collections.abc import Sequence
-from typing import Any
+from functools import cache
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -14,6 +15,9 @@ from xorcert.messages import plural, printable
 from xorcert.processes import Model, Query, Unsupported
 from xorcert.storage.files import place_of_file, write_text
 from xorcert.verdicts import FALSE, TIMEOUT, TRUE, UNDECIDED, ModelCertificate, QueryResult
+
+if TYPE_CHECKING:
+    from xorcert.reports.attacks.laws import AsWritten
 
 _ENDINGS = {TRUE: ("is true.", "green"), FALSE: ("is false.", "red")}
 
@@ -66,11 +70,9 @@ def verify(
       xorcert verify --query 2 --explain model.pv
       xorcert verify -o certificates --html report.html model.pv
     """
-    from xorcert.reports.attacks.laws import AsWritten
     from xorcert.verifying import Verifier, chosen
 
     model, libraries = _read(path, reading, strict)
-    as_written = AsWritten(model.text, libraries, timeout)
     queries = chosen(model, numbers or None)
     if output is not None:
         _make_folder(output, [number for number, _ in queries], [path, *reading.libraries])
@@ -83,20 +85,18 @@ def verify(
     results: list[QueryResult] = []
     number = 0
 
+    @cache
+    def as_written() -> "AsWritten":
+        from xorcert.reports.attacks.laws import AsWritten  # a safe model has no use for it
+
+        return AsWritten(model.text, libraries, timeout)
+
     def finish() -> None:
         numbered = _numbered(queries, results)
         if as_json:
             console.say_json(_to_json(model, numbered))
         if page is not None:
-            from xorcert.export.page.models import Source, results_page
-
-            name, remarks = (
-                os.path.basename(str(place_of_file(path))),
-                [model.why_xor, *model.notes],
-            )
-            write_text(
-                page, [results_page(Source(name, model.text, remarks, as_written), numbered)]
-            )
+            _write_page(page, path, model, as_written(), numbered)
 
     try:
         with console.progress(lambda: f"query {number} of {len(model.queries)}: {budget.activity}"):
@@ -106,9 +106,9 @@ def verify(
                 if output is not None:
                     _save(result.certificate, _file_in(output, number))
                 _show(result, explain, as_json)
-                if result.certificate and (page or not as_json):
+                if result.certificate and result.result == FALSE and (page or not as_json):
                     budget.activity = "trying the model as it is written"
-                    if (note := as_written.note(result.certificate, number)) and not as_json:
+                    if (note := as_written().note(result.certificate, number)) and not as_json:
                         console.say(f"  {note}")
     except KeyboardInterrupt:
         finish()
@@ -162,6 +162,15 @@ def _require_place(page: str, inputs: Sequence[str]) -> None:
         raise Place(page).error("this is a folder, but --html needs the name of a file")
     if not os.path.isdir(os.path.dirname(page) or "."):
         raise Place(page).error("cannot write: its folder does not exist")
+
+
+def _write_page(
+    page: str, path: str, model: Model, as_written: "AsWritten", results: dict[int, QueryResult]
+) -> None:
+    from xorcert.export.page.models import Source, results_page
+
+    name, remarks = os.path.basename(str(place_of_file(path))), [model.why_xor, *model.notes]
+    write_text(page, [results_page(Source(name, model.text, remarks, as_written), results)])
 
 
 def _save(certificate: ModelCertificate | None, path: str) -> None:
