@@ -32,7 +32,8 @@ Section Check.
 
   (* The rule, for the instances in which each of its applications is irreducible. *)
   Definition when_stuck (n : positive) (head : lit) (body : list lit) : rule :=
-    Rule n head body (flat_map (fun l => flat_map (flat_map defined) (snd l)) (head :: body)).
+    let all := flat_map (fun l => flat_map (flat_map defined) (snd l)) (head :: body) in
+    Rule n head body (fold_right (fun a l => if member a l then l else a :: l) [] all).
 
   Definition unexplained : list (string * nat) := ("=", 2) :: ("dif ", 2) :: assumed c.
 
@@ -176,7 +177,8 @@ Section Check.
   Proof.
     generalize is_sensible. unfold sensible. cbv zeta.
     intros [[[[[[[A B]%both C]%both D]%both E]%both F]%both G]%both H]%both.
-    apply negb_true_iff in A, B, F, G. rewrite <- !listed_in, A, B. repeat split; try easy.
+    apply negb_true_iff in A, B, F, G. rewrite <- !listed_in, A, B.
+    repeat split; try assumption; try discriminate.
     - intros head body. exact (every_in _ _ (head :- body) C).
     - now apply (every_in _ _ _ D), both in H0.
     - apply (every_in _ _ _ D), both in H0 as [_ each].

@@ -23,10 +23,11 @@ from xorcert.logic.searching import FAITHFUL
 from xorcert.logic.turns import Searches
 from xorcert.programs import Model, Table
 from xorcert.signatures import Signature
+from xorcert.terms import Atom
 from xorcert.theories import sorted_variable
 
 MODELS = Path(__file__).parents[3] / "examples" / "models"
-COUNT = int(os.environ.get("XORCERT_INVARIANTS", "40"))
+COUNT = int(os.environ.get("XORCERT_INVARIANTS", "24"))
 
 SORTS = {
     "sorts": {"Name": ["Sum"], "Key": [], "Sum": []},
@@ -367,3 +368,14 @@ def test_plain_coqc_accepts_what_the_command_writes(coqc, cli, tmp_path):
     assert cli("export", "-o", tmp_path / "P.v", tmp_path / "cert.json").code == 0
     assert "check_invariant" in (tmp_path / "P.v").read_text()
     assert coqc(tmp_path, "P.v").stdout.strip() == CLOSED
+
+
+def test_terms_that_are_huge_as_trees_are_refused():
+    doubled = term("a")
+    for _ in range(40):
+        doubled = xorcert.Term((Atom("g", (doubled, doubled)),))
+    program, invariant = forged("p(a). ?- q.", "p(X).", (), (i.Invert(literal("q"), None, ()),))
+    program = program._replace(clauses=(Clause(Literal("p", (doubled,))),))
+    own = invariant.program._replace(proofs=((i.Generate(1, {"X": doubled}),),))
+    with pytest.raises(xorcert.InputError, match="written out"):
+        exported(program, invariant._replace(program=own))

@@ -13,7 +13,6 @@ from xorcert.export.coq.theory import TheoryEvidence, admission
 from xorcert.limits import Budget
 from xorcert.programs import Program, literals_of
 from xorcert.signatures import Signature
-from xorcert.terms import atoms_in
 
 
 def proof(program: Program, claim: i.Claim | None, invariant: i.Invariant, budget: Budget) -> Proof:
@@ -50,7 +49,8 @@ Local Open Scope positive_scope.
 {data}
 
 Lemma accepted : check_invariant the_theory names {stated} evidence solutions = Accepted.
-Proof. vm_compute. reflexivity. Qed.
+(* The first way runs the checker only once. The second names its verdict. *)
+Proof. first [abstract vm_cast_no_check (eq_refl Accepted) | vm_compute]. all: reflexivity. Qed.
 
 Definition verdict := invariant_sound _ _ _ admitted (solutions := solutions) ({complete}) accepted.
 End Run."""
@@ -70,11 +70,7 @@ def _numbers(
     budget: Budget,
 ) -> Numbers:
     spaces, first, second = invariant
-    # A name that is not listed has a long number, which is slow to compare.
-    for literal in literals_of(program):
-        packer.predicate(literal.predicate)
-    for atom in atoms_in(term for literal in literals_of(program) for term in literal.args):
-        packer.name(atom)
+    packer.mention(list(literals_of(program)))
     clauses, alternatives = i.goal_clauses(program.query, claim)
     numbers = many(packer.predicate, spaces)
     numbers += many(packer.name, [x for (x,) in clauses[0].head.args])

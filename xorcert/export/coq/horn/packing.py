@@ -1,15 +1,19 @@
 """Evidence as the numbers that Unpacking.v reads. Nothing here is trusted."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping
+from itertools import chain
 from typing import TypeVar
 
+from xorcert.errors import InputError
 from xorcert.export.coq.source import Source
 from xorcert.export.coq.statement import Vocabulary
-from xorcert.literals import Clause, Literal
+from xorcert.literals import Clause, Literal, arguments_of
 from xorcert.terms import Atom, Term, atoms_in
 
 # coqc recurses on the digits of a literal.
 _DIGITS = 500
+# Coq walks each term as a tree. This bounds the atoms of all those that the evidence mentions.
+MAX_UNSHARED = 20_000_000
 # The constructors of `step` in Closure.v, as Unpacking.v numbers them.
 KINDS = (
     *("Close", "Bind", "Add", "Generate", "Cite", "Assume", "Invert", "InvertAt", "Cancel"),
@@ -35,6 +39,8 @@ class Packer:
         self._strings: dict[str, int] = {}
         self._atoms: dict[Atom, int] = {}
         self._table: Numbers = []
+        self._sizes: dict[Atom, int] = {}
+        self._unshared = 0
 
     def _string(self, text: str) -> Numbers:
         return [self._strings.setdefault(text, len(self._strings) + 1)]
@@ -51,10 +57,31 @@ class Packer:
     def atom(self, atom: Atom) -> Numbers:
         if atom not in self._atoms:
             for inner in atoms_in([[atom]], self._atoms):
-                shape = [0] if inner.is_variable else [1, *self.terms(inner.args)]
-                self._table += self.name(inner) + shape
+                arguments = many(lambda t: [len(t), *map(self._atoms.__getitem__, t)], inner.args)
+                self._table += self.name(inner) + ([0] if inner.is_variable else [1, *arguments])
                 self._atoms[inner] = len(self._atoms) + 1
+        self._count(atom)
         return [self._atoms[atom]]
+
+    def mention(self, literals: Collection[Literal]) -> None:
+        """Count what Coq takes from the statement. Unlisted names would be slow to compare."""
+        for literal in literals:
+            self.predicate(literal.predicate)
+        for atom in atoms_in(arguments_of(literals)):
+            self.name(atom)
+        for atom in chain(*arguments_of(literals)):
+            self._count(atom)
+
+    def _count(self, atom: Atom) -> None:
+        if atom not in self._sizes:
+            for inner in atoms_in([[atom]], self._sizes):
+                self._sizes[inner] = 1 + sum(map(self._sizes.__getitem__, chain(*inner.args)))
+        self._unshared += self._sizes[atom]
+        if self._unshared > MAX_UNSHARED:
+            raise InputError(
+                f"cannot export to Coq: written out, the invariant's terms have over "
+                f"{MAX_UNSHARED:,} atoms; `check` and `--to smtlib` keep subterms shared"
+            )
 
     def term(self, atoms: Collection[Atom]) -> Numbers:
         return many(self.atom, atoms)
