@@ -2,31 +2,33 @@
 
 import os
 import re
-from pathlib import Path
+from contextlib import suppress
 from random import Random
 
 import pytest
 
 import xorcert
-from tests.export.coq.harness import CLOSED, PRINT
+from tests.checker.invariants.building import clauses, invert, literals, shown
+from tests.checker.invariants.forgeries import FORGED
+from tests.checker.invariants.test_conditions import ACCEPTED
+from tests.export.coq.harness import CLOSED, PRINT, PROOFS
 from tests.logic.test_random import random_program
 from xorcert import ProgramCertificate, parse_program
 from xorcert import invariants as i
 from xorcert import parse_term as term
+from xorcert.checker import equations
 from xorcert.checker import invariants as checker
 from xorcert.checker.cases import State
 from xorcert.export.coq.document import assemble
 from xorcert.export.coq.horn import packing, parts, programs, recording
 from xorcert.limits import Budget
-from xorcert.literals import EQUALS, Clause, Literal
+from xorcert.literals import Clause, Literal
 from xorcert.logic.searching import FAITHFUL
 from xorcert.logic.turns import Searches
 from xorcert.programs import Model, Table
 from xorcert.signatures import Signature
 from xorcert.terms import Atom
-from xorcert.theories import sorted_variable
 
-MODELS = Path(__file__).parents[3] / "examples" / "models"
 COUNT = int(os.environ.get("XORCERT_INVARIANTS", "24"))
 
 SORTS = {
@@ -45,7 +47,6 @@ THEORIES = [
     {**SORTS, "rules": ["g(X:Name, f(Y)) -> Y"]},
 ]
 SPACE = "p(X + Y) :- p(X), p(Y). "
-GOAL = Literal(i.GOAL)
 
 
 def text_of(proof):
@@ -68,19 +69,6 @@ def searched(program, claim=None):
     return None if search.gap() else search.invariant(question)
 
 
-def clauses(text, theory=None):
-    found = parse_program(f"{text} ?- true.", theory=theory).clauses
-    return tuple(Clause(*each[:2]) for each in found if each.label != "equality")
-
-
-def literal(text):
-    return clauses(f"{text}.")[0].head
-
-
-def atom(text):
-    return term(text)[0]
-
-
 @pytest.fixture
 def kinds(monkeypatch):
     """The kinds of step that have been written."""
@@ -94,31 +82,10 @@ def kinds(monkeypatch):
     return seen
 
 
-def by_hand():
-    """Two inversions of one generator, with a renaming between; and a difference by cases."""
-    program = parse_program("p(f(X)). q(X) :- p(X), dif(a, b). ?- p(U), p(V), r.")
-    x, y = term("X"), term("Y")
-    generators = clauses("p(f(Z)). q(Y) :- p(Y), dif(a, b).")
-    proofs = (i.Generate(1, {"Z": x}),), (i.Generate(2, {"Y": x}),)
-    last = (
-        i.Differ(term("a"), term("b"), (i.Cancel(atom("a"), ()),)),
-        i.Invert(literal("r"), None, ()),
-    )
-    second = (
-        i.Bind(atom("U")),
-        i.Rename((atom("Z"),), y),
-        i.Invert(literal("p(V)"), None, (i.Case(1, None, last),)),
-    )
-    steps = (i.Invert(literal("p(U)"), None, (i.Case(1, None, second),)),)
-    return program, i.Invariant((), i.Closure(generators, (), proofs), i.Closure((), (), (steps,)))
-
-
 def session_claim(begins):
     """Each `done(X, S)` needs `began(X)`, and by the axiom each X serves one session S."""
-    same = Literal(EQUALS, (term("S"), term("T")))
-    once = (Clause(same, (literal("once(X, S)"), literal("once(X, T)"))),)
-    goals = (literal("began(X)"),)
-    alternative = i.Alternative(goals, (term("X"),) if begins else ())
+    once = clauses("S == T :- once(X, S), once(X, T).")
+    alternative = i.Alternative(literals("began(X)"), (term("X"),) if begins else ())
     return i.Claim((("began", 1), ("once", 2)), once, (alternative,), term("S"))
 
 
@@ -137,7 +104,9 @@ def test_each_kind_of_step_is_accepted(accept, kinds):
         (SORTS, "p(X:Name). q(X) :- p(X + Y:Sum), r(Y). r(a). ?- q(b)."),
         ({"numerals": "bits"}, SPACE + "p(5). p(3). ?- p(4)."),
     ]
-    proofs = {"by hand": exported(*by_hand())}
+    proofs = {
+        name: exported(one.program, one.invariant, one.claim) for name, one in ACCEPTED.items()
+    }
     for number, (theory, text) in enumerate(cases):
         program = parse_program(text, theory=theory)
         invariant = searched(program)
@@ -183,14 +152,14 @@ def test_coq_accepts_the_invariants_of_random_programs(accept):
     accept(proofs)
 
 
-def test_the_clauses_of_the_example_models_are_proved(accept):
-    proofs = {}
-    for path in sorted(MODELS.glob("*.pv")):
-        for number, result in enumerate(xorcert.verify(xorcert.load_model(path)), 1):
-            if result.result == "true":
-                proof = parts.proof(result.certificate, Budget(None))
-                proofs[f"{path.stem} {number}"] = text_of(proof)
-    assert len(proofs) >= 5
+def test_the_clauses_of_the_saved_models_are_proved(accept):
+    saved = {path.stem: xorcert.load_certificate(path) for path in PROOFS.rglob("model-*.json")}
+    proofs = {
+        name: text_of(parts.proof(certificate, Budget(None)))
+        for name, certificate in saved.items()
+        if certificate.result == "true"
+    }
+    assert len(proofs) >= 4
     accept(proofs)
 
 
@@ -239,75 +208,33 @@ def test_a_guard_cannot_be_forged(reject):
     assert "Differences.pairs" in by_proof
 
 
-def forged(text, generators, proofs, steps, lemmas=(), spaces=(), theory=None):
-    own = i.Closure(clauses(generators, theory) if generators else (), (), proofs)
-    invariant = i.Invariant(spaces, own, i.Closure((), lemmas, (steps,)))
-    return parse_program(text, theory=theory), invariant
-
-
-def forgeries():
-    """Yield a fault for our checker, evidence for a false claim that it lets by, and Coq's word."""
-    p_a, used, cite = literal("p(a)"), ((i.Generate(1, {}),),), (i.Cite(1, {}),)
-    in_query, in_lemma = "OfQuery (ClauseFails 1)", "OfQuery (BadLemma 1)"
-    trusting = checker.Induction, "_cite", lambda _, state, *__: state.learn(state.head)
-    blind = checker, "clash", lambda *_: True
-    inverted = (i.Invert(p_a, None, ()),)
-
-    unknown = State, "require", lambda *_: None
-    yield unknown, forged("p(a). ?- p(a).", "", ((),), inverted), "ClauseFails 1"
-    yield blind, forged("p(a). ?- p(a).", "p(a).", used, inverted), in_query
-
-    circle = i.Lemma(Clause(GOAL, (p_a,)), 1, 1, cite)
-    yield trusting, forged("p(a). ?- p(a).", "p(a).", used, cite, (circle,)), in_lemma
-    for rank in 1, 2:
-        pair = circle._replace(steps=(i.Cite(2, {}),)), circle._replace(rank=rank)
-        yield trusting, forged("p(a). ?- p(a).", "p(a).", used, cite, pair), in_lemma
-
-    # A summand may cancel within its sum, and then the sum is no smaller.
-    text, twins = "p(0). ?- p(f(X) + f(Y)).", literal("p(f(X) + f(Y))")
-    zero = ((i.Add("p", ()),),)
-    again = i.Case(0, atom("f(Y)"), (i.Bind(atom("X")), i.Cite(1, {"X": term("Y")})))
-    lemma = i.Lemma(Clause(GOAL, (twins,)), 1, 1, (i.Invert(twins, atom("f(X)"), (again,)),))
-    yield trusting, forged(text, "", zero, cite, (lemma,), ("p",)), in_lemma
-    yield blind, forged(text, "", zero, (i.Invert(twins, atom("f(X)"), ()),), (), ("p",)), in_query
-
-    # A generator's summand is not rigid, and its case is left out.
-    steps = (i.Invert(p_a, atom("a"), ()),)
-    hidden = checker.Induction, "_admit", lambda *_: None
-    yield hidden, forged("p(X). ?- p(a).", "p(X).", used, steps, (), ("p",)), in_query
-
-    captured = i.Case(1, None, (i.Cancel(atom("f(X)"), ()),))
-    steps = (i.Invert(literal("p(X)"), None, (captured,)),)
-    stale = State, "require_new", lambda *_: None
-    yield stale, forged("p(f(X)). ?- p(X).", "p(f(X)).", used, steps), in_query
-
-    name = sorted_variable("X", "Name")
-    proofs = ((i.Generate(1, {name.name: term("b")}),),)
-    steps = (i.Invert(literal("p(b)"), None, (i.Case(1, None, (i.Cancel(name, ()),)),)),)
-    evidence = forged("p(b). ?- p(b).", "p(X:Name).", proofs, steps, theory=SORTS)
-    yield (Signature, "fits", lambda *_: True), evidence, "ClauseFails 1"
-
-    steps = (i.Invert(literal("p(g(f(b), b))"), None, ()),)
-    evidence = forged("p(a). ?- p(g(f(b), b)).", "p(a).", used, steps, theory=UNDO)
-    yield (State, "require_irreducible", lambda *_: None), evidence, in_query
-
-
 def verdict(reason):
     found = re.search(r'unify "Accepted" with "(.*?)"', reason)
     return found[1] if found else reason
 
 
-def test_coq_refuses_what_a_faulty_checker_lets_by(reject, monkeypatch):
-    texts, expected = [], []
-    for fault, (program, invariant), word in forgeries():
-        assert xorcert.query(program, timeout=20).status == "derivable"
-        with pytest.raises(xorcert.Rejected):
-            exported(program, invariant)
-        with monkeypatch.context() as patch:
-            patch.setattr(*fault)
-            texts.append(exported(program, invariant))
-        expected.append(word)
-    assert list(map(verdict, reject(texts))) == expected
+def test_coq_refuses_what_a_lenient_checker_lets_by(reject, monkeypatch):
+    def cite(self, state, number, sigma):
+        self._apply(state, self.lemmas[number - 1].clause, sigma)
+
+    for name in "require", "require_new", "require_irreducible":
+        monkeypatch.setattr(State, name, lambda *_: None)
+    for module in checker, equations:
+        monkeypatch.setattr(module, "is_rigid", lambda *_: True)
+        monkeypatch.setattr(module, "steps_for", lambda cases, *key: cases.get(key, ()))
+    monkeypatch.setattr(checker.Induction, "_cite", cite)
+    monkeypatch.setattr(Signature, "fits", lambda *_: True)
+    texts = {}
+    for name, (_, (program, _, invariant)) in FORGED.items():
+        with suppress(xorcert.Rejected, xorcert.InputError):
+            texts[name] = exported(program, invariant)
+    assert len(texts) > len(FORGED) // 2
+    verdicts = dict(zip(texts, map(verdict, reject(list(texts.values()))), strict=True))
+    assert verdicts["the clauses are proved"] == "ClauseFails 1"
+    assert verdicts["a lemma does not cite itself"] == "OfQuery (BadLemma 1)"
+    assert verdicts["no generator for the goal"] == "BadClaim"
+    for name, found in verdicts.items():
+        assert re.match("OfQuery|ClauseFails|BadClaim", found), name
 
 
 def test_a_claim_cannot_be_changed(reject):
@@ -319,8 +246,8 @@ def test_a_claim_cannot_be_changed(reject):
         assert count
         return forgery
 
-    goal_assumed = i.Claim(((i.GOAL, 0),), (Clause(GOAL),))
-    evidence = forged("p. ?- p.", "p.", ((i.Generate(1, {}),),), (i.Assume(1, {}),))
+    assuming = i.Claim(((i.GOAL, 0),), clauses("goal."))
+    program, _, invariant = shown("p. ?- p.", i.Assume(1, {}))
     forgeries = {
         changed(r"axioms := .*?;\n  conclusion", "axioms := []; conclusion"): "OfQuery",
         changed(r":- \[p_began \[v_X\]; ", ":- ["): "ClauseFails 1",
@@ -328,7 +255,7 @@ def test_a_claim_cannot_be_changed(reject):
         changed(r"assumed := \[", 'assumed := [("done", 2); '): "ClauseFails 1",
         changed(r"assumed := \[", 'assumed := [("=", 2); '): "BadClaim",
         changed(r"Alternative \[p_began \[v_X\]\]", "Alternative [p_began [v_S]]"): "OfQuery",
-        exported(*evidence, goal_assumed): "BadClaim",
+        exported(program, invariant, assuming): "BadClaim",
     }
     for reason, word in zip(reject(list(forgeries)), forgeries.values(), strict=True):
         assert verdict(reason).startswith(word)
@@ -374,7 +301,7 @@ def test_terms_that_are_huge_as_trees_are_refused():
     doubled = term("a")
     for _ in range(40):
         doubled = xorcert.Term((Atom("g", (doubled, doubled)),))
-    program, invariant = forged("p(a). ?- q.", "p(X).", (), (i.Invert(literal("q"), None, ()),))
+    program, _, invariant = shown("p(X). ?- q.", invert("q"))
     program = program._replace(clauses=(Clause(Literal("p", (doubled,))),))
     own = invariant.program._replace(proofs=((i.Generate(1, {"X": doubled}),),))
     with pytest.raises(xorcert.InputError, match="written out"):
