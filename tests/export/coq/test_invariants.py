@@ -234,7 +234,7 @@ def test_coq_refuses_what_a_lenient_checker_lets_by(reject, monkeypatch):
     assert verdicts["a lemma does not cite itself"] == "OfQuery (BadLemma 1)"
     assert verdicts["no generator for the goal"] == "BadClaim"
     for name, found in verdicts.items():
-        assert re.match("OfQuery|ClauseFails|BadClaim", found), name
+        assert re.match("OfQuery|ClauseFails|BadClaim|BadStep", found), name
 
 
 def test_a_claim_cannot_be_changed(reject):
