@@ -7,13 +7,17 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from typing import get_args
 
 import pytest
 
 import xorcert
+from xorcert import invariants, runs
+from xorcert.certificates import RULES
+from xorcert.formats.records import kind_name
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", ROOT / "examples" / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "examples" / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 RUNNABLE = re.compile(r"^```(console|python|pycon)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
 
 
@@ -67,6 +71,27 @@ def test_links(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-").lower() for h in headings]
+
+
+def test_the_readme_leads_to_every_page():
+    readme = PAGES[0].read_text("utf-8")
+    assert [page for page in PAGES[1:] if f"({page.relative_to(ROOT)})" not in readme] == []
+
+
+def test_the_tutorial_quotes_its_models():
+    models = [path.read_text("utf-8") for path in ROOT.glob("examples/tutorial/*.pv")]
+    tutorial = (ROOT / "docs" / "tutorial.md").read_text("utf-8")
+    quotes = re.findall(r"^```proverif\n(.*?)^```$", tutorial, re.DOTALL | re.MULTILINE)
+    assert quotes
+    for quote in quotes:
+        assert any(quote in model for model in models), quote
+
+
+def test_the_specification_names_every_step():
+    text = (ROOT / "docs" / "reference" / "certificates.md").read_text("utf-8")
+    kinds = [kind for union in (invariants.Step, runs.Step, runs.Case) for kind in get_args(union)]
+    names = [*RULES.values(), *map(kind_name, kinds)]
+    assert [name for name in names if f"`{name}`" not in text] == []
 
 
 def test_every_public_name_is_documented():

@@ -1,4 +1,4 @@
-"""Certificates as plain data. docs/certificates.md gives the meaning of each field."""
+"""Certificates as plain data. docs/reference/certificates.md gives the meaning of each field."""
 
 from collections.abc import Mapping, Sized
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""Horn programs and their certificates as plain data. docs/programs.md gives the meaning."""
+"""Horn programs and their certificates as plain data. See docs/reference/certificates.md."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple

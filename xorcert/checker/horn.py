@@ -1,4 +1,4 @@
-"""The evidence for Horn programs. docs/programs.md says why each is evidence."""
+"""The evidence for Horn programs. docs/reference/method.md says why each is evidence."""
 
 from collections.abc import Iterable, Sequence
 from itertools import chain, product

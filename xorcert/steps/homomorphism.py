@@ -1,4 +1,4 @@
-"""The steps for XOR with a homomorphism h. docs/homomorphism.md gives the meaning of each field."""
+"""The steps for XOR with a homomorphism h. See docs/reference/certificates.md."""
 
 from typing import NamedTuple
 

@@ -1,4 +1,4 @@
-"""The evidence that no unifier is an instance of another. docs/search.md gives its conditions.
+"""The evidence that no unifier is an instance of another. See docs/reference/certificates.md.
 
 It follows the derivation of the other claims, from the first `Classify` on.
 """

@@ -1,4 +1,4 @@
-"""Steps that pair off the summands of a fact. docs/search.md gives their conditions."""
+"""Steps that pair off the summands of a fact. See docs/reference/certificates.md."""
 
 from collections.abc import Callable
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-(* The checker of derivations. Its rules are those of docs/certificates.md and docs/search.md, on
+(* The checker of derivations. Its rules are those of docs/reference/certificates.md, on
    numbered atoms. A theory adds its own steps, of the type `E`. *)
 
 From Coq Require Import Bool PeanoNat NArith String List.

@@ -1,4 +1,5 @@
-(* The identity and the steps for a homomorphism, as in docs/homomorphism.md, and their soundness. *)
+(* The identity and the steps for a homomorphism, as in docs/reference/certificates.md, and their
+   soundness. *)
 
 From Coq Require Import Bool PeanoNat NArith String List.
 From Xorcert Require Import Spec Model Sums Algebra Signature Semantics Table Checker Soundness.

@@ -8,7 +8,7 @@ from xorcert.errors import InputError
 # coqc recurses on the length of a list, a sum or a string.
 MAX_RUN = 200
 MAX_NAME_BYTES = 1_000
-# Elements of all lists and sums in one part of the file. docs/coq.md gives what they cost.
+# Elements of all lists and sums in one part of the file. docs/performance.md gives their cost.
 MAX_ITEMS = 500_000
 
 T = TypeVar("T")

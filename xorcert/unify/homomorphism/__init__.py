@@ -1,1 +1,1 @@
-"""The solver for XOR with a homomorphism and free symbols. docs/homomorphism.md has its method."""
+"""The solver for XOR with a homomorphism and free symbols. See docs/reference/method.md."""
