@@ -23,7 +23,6 @@ from xorcert.logic.saturation.clauses import (
     UNRELATED,
     Derived,
     Finish,
-    Goals,
     Inversion,
     Origin,
     Scope,
@@ -133,6 +132,7 @@ class Saturation:
         """Take up one clause, and say whether there was any. Raises `Undecided` at a limit."""
         self.unify.budget.remaining()
         is_input, clause = self.agenda.has_input(), self.agenda.take()
+        self.select.is_under_way |= not is_input
         if clause is not None and self.knowledge.is_fact(clause):
             self._add_fact(clause)
         elif self._publish():
@@ -148,10 +148,10 @@ class Saturation:
         return True
 
     def _advance(self, arisen: State, may_open: bool = True) -> None:
-        """Bring a case to its simplest clauses. Its tuples are inverted in passing."""
+        """Bring a case to its simplest clauses. Its plainest goals are inverted in passing."""
         self.store.work += CLAUSE_WORK
         for state in consistent(arisen, self.assumptions, self.redexes):
-            if may_open and (literal := self._tuple_among(state.goals)) is not None:
+            if may_open and (literal := self.select.in_passing(state.goals)) is not None:
                 inversion = Inversion(state, literal, min(self.store.args[literal][0]), True)
                 state.log.append(inversion)
                 self._wait(inversion)
@@ -159,16 +159,6 @@ class Saturation:
                 simplified = self.simplify(state.head, state.goals)
                 uses = self._push(simplified, state.origin, state.scope, not self.is_started)
                 state.log.append(Finish(state.head, tuple(state.goals), uses))
-
-    def _tuple_among(self, goals: Goals) -> int | None:
-        store, knowledge = self.store, self.knowledge
-        for literal in goals:
-            space, args = store.symbol[literal], store.args[literal]
-            if space in self.spans and len(args[0]) == 1:
-                (atom,) = args[0]
-                if (space, store.symbol[atom]) in knowledge.data and knowledge.builds(space, atom):
-                    return literal
-        return None
 
     def _push(
         self,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from xorcert.logic.matching import Matcher, twins
@@ -83,6 +83,8 @@ class Selector:
         in_order: bool,
     ) -> None:
         self.store, self.loops = knowledge.store, Loops(knowledge.matcher)
+        self.knowledge = knowledge
+        self.is_under_way = False  # whether the program's own facts are in
         self.spans, self.sources, self.in_order = knowledge.spans, sources, in_order
 
     def __call__(self, clause: Derived, is_query: bool) -> Selected | None:
@@ -106,6 +108,27 @@ class Selector:
             if store.mask[literal] & loose:
                 return Selected(literal, None, is_exhaustive=False)
         return None
+
+    def in_passing(self, goals: Iterable[int]) -> int | None:
+        """Find a goal that needs no lemma: a secret that nothing gives so far, or a tuple."""
+        store, knowledge, found = self.store, self.knowledge, None
+        for literal in goals:
+            space, args = store.symbol[literal], store.args[literal]
+            if space not in self.spans or len(args[0]) != 1:
+                continue
+            (atom,) = args[0]
+            place = space, store.symbol[atom]
+            if place not in knowledge.constructors:
+                if self._is_secret(space, atom):
+                    return literal
+            elif found is None and place in knowledge.data and knowledge.builds(space, atom):
+                found = literal
+        return found
+
+    def _is_secret(self, space: int, atom: int) -> bool:
+        if self.store.symbol[atom] == VARIABLE or atom in self.store.open or not self.is_under_way:
+            return False
+        return not self.sources(space, atom)
 
     def may_defer(self, clause: Derived, literal: int) -> bool:
         return not self._is_due(clause, literal, self._loose_in_head(clause))
