@@ -27,7 +27,7 @@ from xorcert.translation.translator import Translation, Translator
 from xorcert.translation.walk import Options
 from xorcert.verdicts import PartProof
 
-PATIENCE = 500_000  # work on one translation, before the next one joins in
+PATIENCE = 150_000  # work on one translation, before the next one joins in
 ATTACK_WORK = 100_000  # for an attack that is no run
 MAX_ATTACKS = 12  # such, on one translation
 MAX_TRANSLATIONS = 10  # for one part
@@ -66,7 +66,7 @@ class Refiner:
             for options in (self.shared[_concludes_event(query)], Options())
             for inputs in (self.inputs, not self.inputs)
         ]
-        for options, wait in zip(firsts, (0, 1, 2, 6), strict=True):
+        for options, wait in zip(firsts, (0, 1, 6, 16), strict=True):
             race.enter(Choice(options), PATIENCE * wait)
         try:
             return race.run()
@@ -84,7 +84,7 @@ class Refiner:
             for outcome in steps:
                 if not isinstance(outcome, int):
                     return None if callable(outcome) else PartProof(options, False, outcome)
-                if (work := work + outcome) > 8 * PATIENCE:
+                if (work := work + outcome) > 20 * PATIENCE:
                     break
         finally:
             steps.close()
@@ -229,6 +229,6 @@ class _Race:
             if each.options.inputs:
                 self.enter(
                     each._replace(options=each.options._replace(inputs=False)),
-                    self.clock + PATIENCE,
+                    self.clock + 3 * PATIENCE,
                 )
         return 8 * ATTACK_WORK if new else ATTACK_WORK

@@ -29,7 +29,8 @@ class Options(NamedTuple):
 
     The events in `ends` get clauses. Those in `begins` are goals of all that follows them, and so
     are those in `identified`, with where they happened. The inputs at the places in `once` read one
-    message. With `inputs`, a name depends on the messages before it. `phase` gets its clauses.
+    message. With `inputs`, a name and an identified event depend on the messages before them.
+    `phase` gets its clauses.
     """
 
     ends: frozenset[str] = frozenset()
@@ -135,7 +136,7 @@ class Walk:
                 return [at._replace(phase=max(at.phase, number))]
             case p.New(variable):
                 symbol = f"n{at.number}_{variable.name.partition(':')[0]}"
-                args = (*at.sessions, *at.inputs) if self.options.inputs else at.sessions
+                args = (*at.sessions, *at.inputs)
                 name = self.vocabulary.name(symbol, self.vocabulary.sort(variable), *args)
                 return [at.binding(variable, name)]
             case p.Input(channel, variable, precise):
@@ -163,9 +164,10 @@ class Walk:
 
     def _received(self, at: Place, variables: Sequence[Atom], is_precise: bool) -> Place:
         read = [Term((x,)) for x in variables]
+        inputs = (*at.inputs, *read) if self.options.inputs else ()
         if is_precise or at.number in self.options.once:
             at = at.given(self.vocabulary.once(at.where(), v.together(read)))
-        return at.choosing(variables)._replace(inputs=(*at.inputs, *read))
+        return at.choosing(variables)._replace(inputs=inputs)
 
     def _match(self, at: Place, match: p.Match) -> Sequence[Place | None]:
         terms, variables = at.evaluated(match.terms), match.variables
