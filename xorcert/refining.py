@@ -29,6 +29,7 @@ from xorcert.verdicts import PartProof
 
 PATIENCE = 150_000  # work on one translation, before the next one joins in
 ATTACK_WORK = 100_000  # for an attack that is no run
+HASTY_WORK = 300_000
 MAX_ATTACKS = 12  # such, on one translation
 MAX_TRANSLATIONS = 10  # for one part
 KEPT_SEARCHES = 4
@@ -43,9 +44,13 @@ class Choice(NamedTuple):
 
 
 class Refiner:
-    """Settles the parts of one model's queries. Those with the same clauses share their search."""
+    """Settles the parts of one model's queries. Those with the same clauses share their search.
+
+    If only the verdict is wanted, and only if it comes easily, set `is_hasty`.
+    """
 
     def __init__(self, model: p.Model, translator: Translator) -> None:
+        self.is_hasty = False
         self.protocol, self.translator = model.protocol, translator
         queries = [each for each in model.queries if isinstance(each, p.Query)]
         # Begin events make a search longer, so the queries that need none share their own.
@@ -77,6 +82,8 @@ class Refiner:
 
     def unreachable(self, part: Part, options: Options, budget: Budget) -> PartProof | None:
         """Try to prove that the premises never hold, from clauses that have been searched."""
+        if self.is_hasty:
+            return None
         translation = self.translator.translate(part, options, False, budget)
         steps = self.searches_for(translation).steps(*_question(translation), budget)
         work = 0
@@ -162,6 +169,8 @@ class _Race:
         first: Undecided | None = None
         while self.queue:
             self.clock, _, choice = heappop(self.queue)
+            if self.refiner.is_hasty and self.clock > HASTY_WORK:
+                raise Undecided("it was not decided at once")
             try:
                 outcome = next(self.entered[choice], None)
             except Undecided as reason:
@@ -210,7 +219,8 @@ class _Race:
         from xorcert.attacks.search import find_run  # a safe model has no use for it
 
         refiner, (options, context) = self.refiner, choice
-        found = find_run(refiner.protocol, self.query, translation, attack, self.budget)
+        shorten = not refiner.is_hasty
+        found = find_run(refiner.protocol, self.query, translation, attack, self.budget, shorten)
         if isinstance(found, Run):
             return found
         self.no_runs.append(found.reason)

@@ -32,7 +32,12 @@ class NoRun(NamedTuple):
 
 
 def find_run(
-    protocol: p.Protocol, query: p.Query, translation: Translation, attack: Attack, budget: Budget
+    protocol: p.Protocol,
+    query: p.Query,
+    translation: Translation,
+    attack: Attack,
+    budget: Budget,
+    shorten: bool = True,
 ) -> Run | NoRun:
     """Return a short run that breaks the query. It means nothing until it has been checked."""
     budget.activity = "turning the attack into a run"
@@ -44,8 +49,9 @@ def find_run(
     if not execution.breaches:
         paths = sorted(place.path for place in twice)
         return NoRun(_reason(execution, twice), tuple(paths))
-    budget.activity = "shortening the run"
-    execution = shortened(execution)
+    if shorten:
+        budget.activity = "shortening the run"
+        execution = shortened(execution)
     return sliced(scene, execution.world.moments, execution.breaches)
 
 
