@@ -38,7 +38,7 @@ def dense(size, fact):
 
 @pytest.mark.parametrize(
     "path",
-    # The README's example has the repaired protocol.
+    # The docs' tests run `regress` on the repaired protocol.
     sorted({*EXAMPLES.glob("*.pl"), *HERE.glob("samples/*.pl")} - {EXAMPLES / "bull_fix.pl"}),
     ids=lambda path: path.stem,
 )
