@@ -221,6 +221,7 @@ def test_a_process_that_no_reader_gives_is_rejected():
     assert translated(p.New(x, send)).program.clauses
     for process, reason in (
         (send, "not bound"),
+        (p.Match((), (Term((x,)),), (x,), send, p.Stop()), "one pattern"),
         (p.Input(c, x, False, p.New(x, send)), "not a new variable"),
         (p.New(c[0], p.Output(c, c, p.Stop())), "not a new variable"),
         (p.Output(c, Term((Atom("$n1_x"),)), p.Stop()), "reserved"),

@@ -170,6 +170,8 @@ class Walk:
         return at.choosing(variables)._replace(inputs=inputs)
 
     def _match(self, at: Place, match: p.Match) -> Sequence[Place | None]:
+        if len(match.terms) != len(match.patterns):
+            raise Rejected(f"on line {match.line}, each term needs one pattern")
         terms, variables = at.evaluated(match.terms), match.variables
         is_let = len(variables) == 1 and match.patterns == (Term(variables),)
         if is_let and self.vocabulary.sort(variables[0]) == TOP:
