@@ -10,7 +10,7 @@ from xorcert.errors import InputError, Place, Rejected
 from xorcert.formats.problem import problem_from_json
 from xorcert.languages.entries import Entry
 from xorcert.limits import MAX_CASES, Budget
-from xorcert.loading.documents import entries, read_entries, split
+from xorcert.loading.documents import IS_PROVERIF, entries, read_entries, split
 from xorcert.loading.theories import given_language
 from xorcert.problems import Problem, listed, with_notes
 from xorcert.programs import Program, ProgramCertificate
@@ -286,6 +286,8 @@ def read_certificate(
     name, text = read_text(path, budget)
     if not text.strip():
         raise Place(name).error("the file is empty")
+    if name.endswith(".pv") and not text.lstrip().startswith("{"):
+        raise Place(name).error(f"{IS_PROVERIF}, and with -o writes their certificates")
     return any_certificate_from_json(
         strict_json.loads(text, Place(name), budget), Place(name), budget
     )

@@ -279,3 +279,4 @@ class Model(NamedTuple):
     notes: tuple[str, ...] = ()
     text: str = ""
     why_xor: str = ""
+    libraries: tuple[str, ...] = ()  # their texts

@@ -35,7 +35,7 @@ class Proved(NamedTuple):
 class ModelCertificate(NamedTuple):
     """A protocol and a query, with a proof or with a run that breaks it.
 
-    It means nothing until `check` has proved it. `xor` and `text` only say what was read.
+    It means nothing until `check` has proved it. `xor` and the texts only say what was read.
     """
 
     protocol: Protocol
@@ -43,6 +43,7 @@ class ModelCertificate(NamedTuple):
     evidence: Run | Proved
     xor: tuple[str, ...] = ()
     text: str = ""
+    libraries: tuple[str, ...] = ()
 
     @property
     def result(self) -> str:

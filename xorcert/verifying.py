@@ -63,7 +63,8 @@ class Verifier:
             self.refiner.searches.clear()
             return attempt.undecided("out of memory")
         model = self.model
-        found = ModelCertificate(model.protocol, query, evidence, model.xor, model.text)
+        source = model.xor, model.text, model.libraries
+        found = ModelCertificate(model.protocol, query, evidence, *source)
         return QueryResult(query.label, query.line, found.result, found.vacuous, "", found)
 
 

@@ -173,3 +173,10 @@ def test_regress_takes_certificates_and_models_on_a_pool(cli, saved):
     outcome = cli("regress", "--jobs", 2, saved[0].parent, REUSE, MODELS / "refused_choice.pv")
     assert outcome.code == 0
     assert "4 passed" in outcome.out + outcome.err
+
+
+@pytest.mark.parametrize("command", ["solve", "check"])
+def test_other_commands_point_a_model_to_verify(cli, command):
+    code, out, err = cli(command, REPLAY)
+    assert (code, out) == (2, "")
+    assert "xorcert verify" in err

@@ -72,7 +72,7 @@ def verify(
     """
     from xorcert.verifying import Verifier, chosen
 
-    model, libraries = _read(path, reading, strict)
+    model = _read(path, reading, strict)
     queries = chosen(model, numbers or None)
     if output is not None:
         _make_folder(output, [number for number, _ in queries], [path, *reading.libraries])
@@ -89,7 +89,7 @@ def verify(
     def as_written() -> "AsWritten":
         from xorcert.reports.attacks.laws import AsWritten  # a safe model has no use for it
 
-        return AsWritten(model.text, libraries, timeout)
+        return AsWritten(model.text, model.libraries, timeout)
 
     def finish() -> None:
         numbered = _numbered(queries, results)
@@ -117,18 +117,13 @@ def verify(
     return console.OK if all(each.certificate for each in results) else console.UNDECIDED
 
 
-def _read(
-    path: str, reading: options.Reading, strict: bool
-) -> tuple[Model, list[tuple[str, Place]]]:
-    """Return the libraries too, since a pipe can be read only once."""
-    from xorcert.languages.proverif.reader import load_file, read_model
+def _read(path: str, reading: options.Reading, strict: bool) -> Model:
+    from xorcert.languages.proverif.reader import load_model
 
     options.require_distinct(None, [path, *reading.libraries])
-    text, place = load_file(path)
-    libraries = [load_file(each, is_library=True) for each in reading.libraries]
-    model = read_model(text, place, libraries, reading.xor, reading.as_written)
+    model = load_model(path, reading.libraries, reading.xor, reading.as_written)
     require_no_notes(place_of_file(path), model.notes, strict)
-    return model, libraries
+    return model
 
 
 def _opening_lines(model: Model) -> list[str]:
@@ -257,9 +252,11 @@ def recheck(
     query: Query | Unsupported = certificate.query
     notes: Sequence[str] = ()
     tie = {}
-    source = "Its process and query are as the certificate states; --problem compares a model."
+    source = (
+        "Its process, its query and their wording are as it states; --problem compares a model."
+    )
     if path is not None:
-        model, _ = _read(path, reading, strict)
+        model = _read(path, reading, strict)
         number = number_in(model, certificate)
         query, notes, tie = model.queries[number - 1], model.notes, {"number": number}
         source = f"It is for query {number} of {place_of_file(path)}."

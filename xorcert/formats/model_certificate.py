@@ -27,7 +27,7 @@ TAGGED = {invariants.Invariant, programs.Model}.union(*map(get_args, _UNIONS))
 
 
 def model_certificate_to_json(certificate: ModelCertificate) -> dict[str, Any]:
-    protocol, query, evidence, xor, text = certificate
+    protocol, query, evidence, xor, text, libraries = certificate
     writer = _Writer(protocol.process)
     stated = {"query": writer.write(query), "protocol": writer.write(protocol)}
     shown = {"run" if certificate.result == FALSE else "proof": writer.write(evidence)}
@@ -35,7 +35,10 @@ def model_certificate_to_json(certificate: ModelCertificate) -> dict[str, Any]:
         shown["proof"]["translation"] = evidence.translation
     tables = {"processes": writer.processes, "atoms": writer.atoms}
     head = {"format": FORMAT, "result": certificate.result}
-    return head | stated | shown | tables | {"xor": list(xor), "text": text}
+    source = {"xor": list(xor), "text": text}
+    if libraries:
+        source["libraries"] = list(libraries)
+    return head | stated | shown | tables | source
 
 
 def meaning(protocol: p.Protocol) -> object:
@@ -75,7 +78,7 @@ def model_certificate_from_json(
     value: Any, place: Place, budget: Budget | None = None
 ) -> ModelCertificate:
     keys = ("format", "result", "query", "protocol", "processes", "atoms")
-    optional = ("xor", "text", "$schema")
+    optional = ("xor", "text", "libraries", "$schema")
     fields(value, place, "a certificate", keys, (*optional, "run", "proof"))
     if expect(value["format"], str, place, "'format'") != FORMAT:
         raise place.error(f"a model needs the format '{FORMAT}', not {quoted(value['format'])}")
@@ -84,6 +87,7 @@ def model_certificate_from_json(
     fields(value, place, f"a certificate with the result '{result}'", (*keys, key), optional)
     if kind is Proved:
         fields(value[key], place, "a proof", ("parts", "translation"), ("vacuous",))
+    libraries = expect(value.get("libraries", []), list, place, "'libraries'")
     reader = _Reader(budget)
     try:
         reader.read_tables(value["atoms"], value["processes"], place)
@@ -93,6 +97,7 @@ def model_certificate_from_json(
             reader.read(kind, value[key], place.inside(key)),
             reader.read(tuple[str, ...], value.get("xor", []), place.inside("xor")),
             expect(value.get("text", ""), str, place, "'text'"),
+            tuple(expect(each, str, place, "a library") for each in libraries),
         )
     except RecursionError:
         raise place.error("the query or its evidence is nested too deep") from None

@@ -37,6 +37,7 @@ _IS_MODEL = (
     "this is a Tamarin theory, which holds no unification problem; to solve equations modulo "
     "its functions and equations, give it with --theory"
 )
+IS_PROVERIF = "this is a ProVerif model; `xorcert verify` decides its queries"
 _IS_PROGRAM = "this is a program, not a unification problem; `xorcert query` runs it"
 
 
@@ -149,6 +150,8 @@ def _is_dimacs(text: str) -> bool:
 def _other_kind(suffix: str, text: str) -> str | None:
     if suffix == ".spthy" or ("theory" in text and re.search(_TAMARIN, text)):
         return _IS_MODEL
+    if suffix == ".pv":
+        return IS_PROVERIF
     is_program = suffix in (".pl", ".p") and re.search(r"[:?]-|\b(?:fof|cnf)\(", text)
     return _IS_PROGRAM if is_program else None
 

@@ -77,3 +77,15 @@ def test_a_step_in_a_library_marks_its_call(cli, tmp_path):
     assert ("1. P sends s line 2", ["2 process P(s)"]) in Page(
         (tmp_path / "p.html").read_text()
     ).steps
+
+
+def test_a_certificate_keeps_the_libraries_that_its_text_needs(cli, tmp_path):
+    library, page = tmp_path / "sums.pvl", tmp_path / "page.html"
+    library.write_text("free c: channel. fun xor(bitstring, bitstring): bitstring.")
+    model = """const a: bitstring. free s: bitstring [private]. query attacker(s).
+    process out(c, xor(a, s))"""
+    assert cli("verify", "--lib", library, "-o", tmp_path, "-", stdin=model).code == 0
+    assert cli("export", "--to", "html", "-o", page, tmp_path / "1.json").code == 0
+    body = Page(page.read_text())["body"]
+    assert "needs a law of XOR" in body
+    assert "Caution" not in body

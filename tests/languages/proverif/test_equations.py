@@ -159,3 +159,7 @@ def test_xors_type_is_the_sum_sort():
 def test_a_test_is_not_folded_where_an_equation_could_make_it_hold(equation):
     model = read(f"equation {equation}.", "if h(a) = h(b) then event yes")
     assert shown(model.protocol.process) == "if h(b) = h(a) {yes} {0}"
+
+
+def test_a_free_name_that_is_called_zero_gets_a_note():
+    assert "not XOR's 0" in read(f"{XOR} free zero: bitstring.").notes[0]

@@ -117,3 +117,12 @@ def test_a_continuation_is_shared():
 def test_each_step_has_its_line():
     call = read("let P =\nevent yes;\nout(c, a).\n", "\nP").protocol.process
     assert [call.line, call.then.line, call.then.then.line] == [5, 2, 3]
+
+
+@pytest.mark.parametrize("pattern", ["x: key", "=k"])
+def test_an_input_of_another_type_takes_a_private_message_and_ends(pattern):
+    typed = "set ignoreTypes = false. free d: channel [private]."
+    assert reached(f"(out(d, a); event yes) | in(d, {pattern}); event no", typed) == "yes"
+    assert (
+        reached(f"(out(d, a); out(c, a)) | out(d, k) | in(d, {pattern}); event no", typed) == "no"
+    )

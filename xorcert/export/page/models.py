@@ -59,15 +59,17 @@ def certificate_page(certificate: ModelCertificate, budget: Budget) -> str:
     remarks = [f"{name} is read as XOR." for name in xor]
     query, as_written = certificate.query, None
     try:
-        model = read_model(text, Place(""), (), xor[0] if xor else None, as_written=not xor)
+        libraries = [(each, Place("")) for each in certificate.libraries]
+        model = read_model(text, Place(""), libraries, xor[0] if xor else None, as_written=not xor)
         number = number_in(model, certificate)
-        label, line, as_written = model.queries[number - 1].label, query.line, AsWritten(text)
+        label, line = model.queries[number - 1].label, query.line
+        as_written = AsWritten(text, model.libraries)
     except (InputError, Rejected):
         number, label, line = 0, query.label, query.line
         remarks.append(
             "Caution: the model's text and the query's wording are only as the certificate states. "
-            "Read alone, the text does not give the process that was checked; it may need a "
-            "library. xorcert check --problem compares a model."
+            "The text does not give the process that was checked. "
+            "xorcert check --problem compares a model."
         )
     result = QueryResult(label, line, certificate.result, certificate.vacuous, "", certificate)
     checked = (

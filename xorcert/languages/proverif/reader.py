@@ -51,7 +51,8 @@ def read_model(
     sources = Sources([*libraries, (text, place)])
     with deep_recursion():
         try:
-            return _read(sources, xor, as_written)._replace(text=text)
+            model = _read(sources, xor, as_written)
+            return model._replace(text=text, libraries=tuple(each for each, _ in libraries))
         except RecursionError:  # each limit holds, but a chain of `let` multiplies them
             cause = "with its definitions put in, a term is nested too deep; make it smaller"
     raise place.error(cause)

@@ -27,9 +27,9 @@ class AsWritten:
     """A model's text, read with no XOR when that is first needed."""
 
     def __init__(
-        self, text: str, libraries: Sequence[tuple[str, Place]] = (), timeout: float | None = None
+        self, text: str, libraries: Sequence[str] = (), timeout: float | None = None
     ) -> None:
-        self.text, self.libraries = text, libraries
+        self.text, self.libraries = text, [(each, Place("")) for each in libraries]
         self.seconds = min(SECONDS, timeout or SECONDS)
         self.notes: dict[int, str] = {}
 

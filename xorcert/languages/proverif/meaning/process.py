@@ -45,8 +45,29 @@ def _compared_terms(patterns: Sequence[Expression]) -> list[Expression]:
     return found
 
 
+def _is_public(channel: Expression) -> bool:
+    return channel.symbol.role == "free name" and not channel.symbol.private
+
+
+def _blocking_types(process: Expression) -> frozenset[str]:
+    """Return the types of the messages whose senders may wait for a reader, and then go on.
+
+    An input of another type takes such a message too, and ends. Only the sender can tell.
+    """
+    outputs = [part.parts for part in expressions_in(process) if part.kind == "out"]
+    return frozenset(
+        message.type
+        for channel, message, rest in outputs
+        if not _is_public(channel) and rest.kind != "fail"
+    )
+
+
 class Compiler(Evaluator):
+    blocking: frozenset[str] = frozenset()
+
     def main(self, expression: Expression) -> Process:
+        if self.words.symbols.typed:
+            self.blocking = _blocking_types(expression)
         process = self._process(expression, Frame({}, 0))
         steps, path = _measured(process, {})
         if steps > MAX_STEPS or path > MAX_PATH:
@@ -144,10 +165,14 @@ class Compiler(Evaluator):
 
     def input(self, step: Expression, frame: Frame, then: Continuation, failure: Branch) -> Process:
         channel, pattern, rest = step.parts
-        message = self._variable_for(pattern)
+        takes_any = not _is_public(channel) and bool(self.blocking - {pattern.type})
+        message = self.words.variable("") if takes_any else self._variable_for(pattern)
 
         def match(guard: Guard, compared: list[Term]) -> Process:
-            bound = self._received(guard, [message], [pattern], compared)
+            if takes_any:
+                bound = self._matched(guard, [(term_of(message), pattern)], compared)
+            else:
+                bound = self._received(guard, [message], [pattern], compared)
             return guard.process(lambda: self._on(rest, frame, bound, then), failure, frame.line)
 
         after = once(lambda: self.guarded(_compared_terms([pattern]), frame, match, failure))

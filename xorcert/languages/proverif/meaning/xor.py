@@ -63,7 +63,8 @@ def recognised(symbols: Symbols, equations: Sequence[Rule], wanted: str | None) 
     why = f"{function} is read as XOR, because {why}"
     if zeros:
         why += f"; its 0 is {' and also '.join(map(str, zeros))}"
-    for each in functions:
+    names = [each for each in symbols.declared.values() if each.role == "free name"]
+    for each in (*functions, *names):
         if source_name(each.name).lower() == "zero" and not each.arguments and each not in zeros:
             notes.append(f"{each} is not XOR's 0, as no equation says so")
     return Xor(function, why, tuple(zeros), tuple(notes))
