@@ -77,7 +77,13 @@ class _Attempt:
         self.no_runs: list[str] = []
 
     def undecided(self, reason: str) -> QueryResult:
-        if self.no_runs:
+        facts = facts_of(self.query.conclusion)
+        if self.no_runs and any(isinstance(each, p.Knows | p.Sent | p.Stored) for each in facts):
+            reason = (
+                f"{reason}; attacker, mess and table in a conclusion are neither proved nor "
+                "refuted, so state that part with an event"
+            )
+        elif self.no_runs:
             attacks = plural(len(self.no_runs), "attack")
             reason = (
                 f"{reason}; the clauses have an attack that is no run of the process "

@@ -3,6 +3,7 @@
 import pytest
 
 from tests.languages.proverif.reading import read, refusal, results
+from xorcert import verify
 from xorcert.processes import AllOf, AnyOf, Query, Unsupported
 
 X = "query x, y: bitstring, i, j: time, n: nat, z: sid; "
@@ -161,3 +162,10 @@ def test_a_new_name_with_the_values_bound_before_it():
 def test_a_new_name_in_a_conclusion():
     queries = "query x: bitstring; event(e(x)) ==> x = new n; event(f(x)) ==> x = new n."
     assert results(queries, "new n: bitstring; event e(n); event f(a)") == "true false"
+
+
+def test_a_conclusion_about_the_attacker_is_named_as_the_cause_of_no_verdict():
+    model = read("query x: bitstring; event(e(x)) ==> attacker(x).", "event e(s)")
+    (found,) = verify(model)
+    assert found.result == "undecided"
+    assert "in a conclusion are neither proved nor refuted" in found.reason
