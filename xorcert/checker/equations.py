@@ -197,7 +197,7 @@ def reducible(state: State, step: i.Reducible) -> Split:
     state.settle()
     term = state.context.normal[step.application]
     state.require_irreducible(state.context.defined([term]))
-    if term[0].is_variable or redex(state.context.signature, term[0]) is None:
+    if redex(state.context.signature, term[0]) is None:
         raise Rejected(f"no rule rewrites {term}")
     return []
 

@@ -118,6 +118,14 @@ FORGED = {
         lemma("goal :- q, p", cite(1), main=2))),
     "only a marked goal has smaller parts": ("is circular", circle(
         "p. q :- p.", "p, q", invert("q", whole(2, cite(1))))),
+    "the parts of another are not even no larger": ("is circular", with_lemmas(
+        "p. q :- p. r :- q. ?- q, r.",
+        lemma("goal :- q, r", invert("q", whole(2, cite(2)))),
+        lemma("goal :- p, r", invert("r", whole(3, cite(1)))))),
+    "nor is a head": ("is circular", with_lemmas(
+        "p. q :- p. ?- q.",
+        lemma("goal :- q", invert("q", whole(2, cite(2)))),
+        lemma("goal :- p", generate(2), cite(1)))),
     "it is the main goal that shrinks": ("is circular", circle(
         "p. q :- p.", "q, p", invert("q", whole(2, cite(1))))),
     "it is this instance that shrinks": ("is circular", circle(
@@ -227,6 +235,7 @@ FORGED = {
         "?- g(X, a) == g(Y, b), dif(X, Y).", equate("g(X, a)", "g(Y, b)"),
         commute("g(X, a)", "g(b, Y)", [bind("X")], [bind("X")]), theory=SWAP)),
     "each unifier has a case": ("each unifier needs one case", unrefuted("X", "a", solve("X = a"))),
+    "which is proved": ("is not known", unrefuted("X", "a", solve("X = a", []))),
     "the unifiers are complete": ("there is no unifier 1", unrefuted(
         "X", "a", solve("X = a", unifiers=[]))),
     "Z3 confirms the unifiers": ("Z3 refutes", shown(
@@ -244,6 +253,8 @@ FORGED = {
         theory=SORTS)),
     "two variables stay apart": ("the same name", shown("?- dif(X, Y).", rename("X Y", "Z Z"))),
     "a new name is new": ("Y is not a new variable", shown("?- dif(X, Y).", rename("X", "Y"))),
+    "also to the bindings": ("Z is not a new variable", shown(
+        "p(f(Z)). ?- p(X), dif(X, f(Y)).", invert("p(X)", whole(1, bind("X"), rename("Y", "Z"))))),
     "a new name is a variable": ("a is not a new variable", shown(
         "?- dif(X, a).", rename("X", "a"))),
 
@@ -260,6 +271,11 @@ FORGED = {
         "p(a). ?- p(d(d(X))).", unfold("d(d(X))", [], ("Y", cancel("e(Y)"))), theory=UNDO)),
     "a rule's variables are new": ("X is not a new variable", shown(
         "p(a). ?- p(d(X)).", unfold("d(X)", [invert("p(d(X))")], ("X", cancel("e(X)"))),
+        theory=UNDO)),
+    "to the bindings too": ("Z is not a new variable", shown(
+        "p(f(Z)). ?- p(X), dif(X, f(d(e(a)))).",
+        invert("p(X)", whole(
+            1, bind("X"), unfold("d(e(a))", [reducible("d(e(a))")], ("Z", bind("Z"))))),
         theory=UNDO)),
     "and distinct": ("distinct variables", shown(
         "?- d(e(a, b)) == a.",

@@ -30,8 +30,9 @@ from tests.checker.invariants.building import (
 )
 from tests.checker.invariants.forgeries import FORGED, TWO, circle, commute, unrefuted, with_lemmas
 from xorcert import invariants as i
+from xorcert.literals import Clause, Literal
 from xorcert.programs import Program, Proof, ProofStep
-from xorcert.terms import Atom
+from xorcert.terms import Atom, Term
 
 # Each claim is false, or says nothing.
 E = "p :- e(a), e(b). ?- p."
@@ -134,6 +135,23 @@ ACCEPTED = {
     "a rule's right side": shown(
         "?- dif(d(e(a)), a).", unfold("d(e(a))", [reducible("d(e(a))")], ("Y", bind("Y"))),
         theory=UNDO),
+    "an irreducible summand is rigid": shown(
+        "p(d(a)). ?- p(a).", invert("p(a)", at="a"), spaces="p", theory=UNDO,
+        proofs=[[unfold("d(a)", [generate(1)], ("Y", cancel("a")))]]),
+    "a variable of another sort is no partner": shown(
+        "p(0). ?- p(a + X:Key).", invert("p(a + X:Key)", at="a"), spaces="p", theory=SORTS),
+    "a binding applies to the earlier ones": shown(
+        "?- f(X, Y, Z, Z) == f(h(Z), Z + b, a, a), dif(f(X, Y), f(h(a), a + b)).",
+        equate("f(X, Y, Z, Z)", "f(h(Z), Z + b, a, a)"), bind("X"), bind("Y"), bind("Z")),
+    "an equation that has become 0 is passed over": unrefuted(
+        "f(X, X + Y, b)", "f(a, a + Y, k)", bind("X"), cancel("b")),
+    "bindings outlast the solver": shown(
+        "?- f(X, Y) == f(a, b), dif(f(X, Y), f(a, b)).", equate("f(X, Y)", "f(a, b)"), bind("X"),
+        solve("Y = b", [])),
+    "and reach what is irreducible": shown(
+        "?- X == e(a), dif(d(X), a).",
+        unfold("d(X)", [equate("X", "e(a)"), bind("X"), reducible("d(e(a))")],
+               ("Y", bind("X"), equate("e(Y)", "e(a)"), bind("Y"))), theory=UNDO),
     "one space in another": shown(
         "p(a). q(X) :- p(X). ?- q(b).", invert("q(b)", at="b"), generators="p(a). q(a).",
         proofs=[[generate(1)], [span("p", whole(1, generate(2)))]], spaces="p q"),
@@ -165,6 +183,14 @@ def test_what_breaks_a_condition_is_rejected(name):
 @pytest.mark.parametrize("name", ACCEPTED)
 def test_a_true_one_is_accepted(name):
     ACCEPTED[name].check()
+
+
+def test_a_variable_is_not_taken_for_a_constant_of_its_name():
+    constant = Literal("p", (Term((Atom("X:Name"),)),))
+    first = i.Lemma(Clause(Literal("r"), (constant,)), 1, 0, (i.Invert(constant, constant.args[0][0], ()),))
+    steps = invert("p(X:Name)", at="X:Name")
+    with pytest.raises(xorcert.Rejected, match="of generator 1 is missing"):
+        shown("p(a). ?- p(X:Name).", steps, lemmas=[first], spaces="p", theory=SORTS).check()
 
 
 def test_z3_confirms_each_sum(monkeypatch):

@@ -154,6 +154,17 @@ def test_terms_may_be_as_deep_as_a_program_has_them(tmp_path):
     assert xorcert.check(reloaded(certificate, tmp_path / "cert.json")).claims
 
 
+def test_a_shared_subterm_is_visited_once():
+    left, right = term("Y"), term("Z")
+    for _ in range(60):
+        left, right = applied("f", left, left), applied("f", right, right)
+    goal = Literal("s", (left, X, term("a")))
+    source = Clause(Literal("s", (right, term("W"), term("W + b"))))
+    steps = i.Bind(atom("Y")), i.Bind(atom("X")), i.Bind(atom("W")), DONE
+    step = i.Invert(goal, None, (i.Case(2, None, steps),))
+    assert xorcert.check(with_goals([goal], step, generators=[source])).claims
+
+
 def nested(depth):
     step = DONE
     for n in range(depth):
