@@ -11,6 +11,8 @@ from pathlib import Path
 from typing import Any
 
 import xorcert
+from scripts.forge.statements import searched
+from xorcert.invariants import Claim
 
 CORPUS = Path(__file__).resolve().parents[1] / "proofs" / "corpus"
 
@@ -117,7 +119,37 @@ PROGRAMS: dict[str, tuple[str, Any]] = {
     "countermodel-with-rules": ("p(d(j, X)) :- p(X). p(e(k, m)). ?- p(m).", _DECRYPTION),
 }
 
-# What needs `xorcert/3`: each query of these models in examples/models/.
+# What needs `xorcert/3`: guards, sorted variables, and between them each step of an invariant.
+_SPACE = "p(X + Y) :- p(X), p(Y). "
+GUARDED: dict[str, tuple[str, Any]] = {
+    "proof-with-dif": ("p(a). p(b). q(X + Y) :- p(X), p(Y), dif(X, Y). ?- q(Z).", None),
+    "proof-with-sorts": ("p(a + b). p(a). q(X:Name) :- p(X). ?- q(Y).", _NAMES),
+    "countermodel-with-dif": ("p(a). q(X) :- p(X), dif(X, a). ?- q(b).", None),
+}
+INVARIANTS: dict[str, tuple[str, Any]] = {
+    "pairs": (
+        _XOR + "att(pair(m + k, h(k))). att(X) :- att(pair(X, Y)). att(Y) :- att(pair(X, Y)). "
+        "att(pair(X, Y)) :- att(X), att(Y). att(h(X)) :- att(X). ?- att(m).",
+        None,
+    ),
+    "dif": ("p(X) :- dif(X, a). p(f(X)) :- p(X). ?- p(a).", None),
+    "sorts": ("p(X:Name). q(X) :- p(X + a). ?- q(a).", _NAMES),
+    "commutative": ("p(key(a, X)). q(X) :- p(key(X, b)). ?- q(b).", {"commutative": ["key"]}),
+    "rules": ("p(e(k, m)). p(d(j, X)) :- p(X). p(d(k, e(k, a))). ?- p(m).", _DECRYPTION),
+    "two-spaces": (_SPACE + _XOR + "p(a). p(f(X)) :- p(X). att(X) :- p(X). ?- att(b).", None),
+    "deferred": ("p(X + h(X + Y), Y). ?- p(a, 0).", None),
+    "cycle": ("p(X, f(X + Y) + Y). q(X) :- p(Y, Y), r(X). r(a). ?- q(b).", None),
+    "sums": ("p(f(X) + f(Y), X) :- r(Y). r(a). q(X) :- p(f(b) + f(Z), X), X = a. ?- q(b).", None),
+}
+# Only a model has axioms: here, that an input reads one message.
+PRECISE = """
+free c: channel. free a, b: bitstring. free k, s: bitstring [private].
+fun mac(bitstring, bitstring): bitstring.
+query attacker(s).
+process (in(c, x: bitstring) [precise]; out(c, mac(k, x)))
+  | (in(c, =mac(k, a)); in(c, =mac(k, b)); out(c, s))
+"""
+# And each query of these models in examples/models/.
 MODELS = ("tag_replay", "pad_fresh", "vacuous", "forward_secrecy")
 
 Saved = xorcert.Certificate | xorcert.ProgramCertificate | xorcert.ModelCertificate
@@ -138,12 +170,22 @@ def certificates() -> Iterator[tuple[str, Saved]]:
     for name, (text, theory) in PROGRAMS.items():
         program = xorcert.parse_program(text, theory=theory)
         yield f"second/program-{name}", xorcert.query(program, certify=True).certificate
-    for name in MODELS:
-        model = xorcert.load_model(CORPUS.parents[1] / "examples" / "models" / f"{name}.pv")
+    for name, (text, theory) in GUARDED.items():
+        program = xorcert.parse_program(text, theory=theory)
+        yield f"third/program-{name}", xorcert.query(program, certify=True).certificate
+    for name, (text, theory) in INVARIANTS.items():
+        program = xorcert.parse_program(text, theory=theory)
+        if (invariant := searched(program, Claim())) is None:
+            raise SystemExit(f"{name}: the search now leaves no invariant")
+        xorcert.check(certificate := xorcert.ProgramCertificate(program, invariant))
+        yield f"third/invariant-{name}", certificate
+    examples = CORPUS.parents[1] / "examples" / "models"
+    models = {f"model-{name}": xorcert.load_model(examples / f"{name}.pv") for name in MODELS}
+    for name, model in (models | {"precise-input": xorcert.parse_model(PRECISE)}).items():
         for number, found in enumerate(xorcert.verify(model), 1):
             if found.certificate is None:
                 raise SystemExit(f"{name}: query {number} is now {found.result}")
-            yield f"third/model-{name.replace('_', '-')}-{number}", found.certificate
+            yield f"third/{name.replace('_', '-')}-{number}", found.certificate
 
 
 def main() -> None:

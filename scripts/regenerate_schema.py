@@ -10,12 +10,15 @@ from xorcert import certificates as c
 from xorcert import processes, runs
 from xorcert.formats.model_certificate import FORMAT, TAGGED
 from xorcert.formats.records import is_step, kind_name
+from xorcert.invariants import Invariant, Step
 from xorcert.terms import Atom, Term
 from xorcert.verdicts import FALSE, TRUE, Proved
 
 SCHEMAS = Path(__file__).resolve().parents[1] / "xorcert" / "schemas"
 
 Schema = dict[str, Any]
+
+NAME = {"type": "string", "minLength": 1}
 
 
 def ref(name: str) -> Schema:
@@ -25,7 +28,7 @@ def ref(name: str) -> Schema:
 SIMPLE: dict[Any, Schema] = {
     Term: ref("text"),
     Atom: ref("text"),
-    str: {"type": "string", "minLength": 1},
+    str: NAME,
     bool: {"type": "boolean"},
     Mapping[str, Term]: ref("substitution"),
 }
@@ -104,18 +107,20 @@ def schema_text() -> str:
 
 
 class Definitions(dict[str, Schema]):
-    """The shapes in a model's certificate. Each record is defined once, as many are recursive."""
+    """Shapes over a table of atoms. Each record is defined once, as many are recursive."""
 
     def shape(self, hint: Any) -> Schema:
         origin, parts = get_origin(hint), get_args(hint)
-        simple = {Term: ref("term"), Atom: ref("term"), processes.Process: ref("number")}
+        simple = {Term: ref("sum"), Atom: ref("sum"), processes.Process: ref("number")}
         plain = {str: "string", int: "integer", bool: "boolean", NoneType: "null"}
         if hint in simple:
             return simple[hint]
         if hint in plain:
             return {"type": plain[hint]}
         if is_step(hint):
-            return self.one_of("step", "rule", {name: kind for kind, name in c.RULES.items()})
+            return self.one_of("rule", "rule", {name: kind for kind, name in c.RULES.items()})
+        if hint == Step:
+            return self.one_of("invariants.Step", "kind", {kind_name(kind): kind for kind in parts})
         if origin in (Union, UnionType) and NoneType in parts:
             return {"anyOf": list(map(self.shape, parts))}
         if origin in (Union, UnionType):
@@ -161,15 +166,40 @@ class Definitions(dict[str, Schema]):
         return ref(name)
 
 
-def model_schema_text() -> str:
-    """Write a definition to a line."""
+def _tables() -> Definitions:
+    """Start with the table of atoms, and the terms that cite it."""
     numbers = {"type": "array", "items": ref("number")}
-    parts = Definitions(
-        number={"description": "An earlier entry of a table.", "type": "integer", "minimum": 1},
-        term={"description": "An atom, or a sum of atoms.", "anyOf": [ref("number"), numbers]},
+    application = {"type": "array", "prefixItems": [NAME], "items": ref("sum"), "minItems": 1}
+    return Definitions(
+        number={"type": "integer", "minimum": 1},
+        sum={"description": "Earlier atoms, by number.", "anyOf": [ref("number"), numbers]},
+        atoms={"type": "array", "items": {"anyOf": [NAME, application]}},
     )
-    name = {"type": "string", "minLength": 1}
-    application = {"type": "array", "prefixItems": [name], "items": ref("term"), "minItems": 1}
+
+
+def _text(schema: Schema) -> str:
+    """Write a property or a definition to a line."""
+
+    def entry(key: str, value: Any, indent: str) -> str:
+        if indent != "  " or key not in ("properties", "$defs"):
+            return f"{indent}{json.dumps(key)}: {json.dumps(value, ensure_ascii=False)}"
+        inside = ",\n".join(entry(name, part, "    ") for name, part in value.items())
+        return f'  "{key}": {{\n{inside}\n  }}'
+
+    return "{\n" + ",\n".join(entry(*each, "  ") for each in schema.items()) + "\n}\n"
+
+
+def program_schema_text() -> str:
+    """Keep what is written by hand, and renew all that an invariant needs."""
+    schema = json.loads((SCHEMAS / "program-certificate.json").read_text("utf-8"))
+    parts = _tables()
+    schema["properties"] |= {"invariant": parts.shape(Invariant), "atoms": ref("atoms")}
+    written = {k: part for k, part in schema["$defs"].items() if k not in parts and "." not in k}
+    return _text(schema | {"$defs": written | parts})
+
+
+def model_schema_text() -> str:
+    parts = _tables()
     kinds = {kind_name(kind): kind for kind in get_args(processes.Process)}
     properties = {
         "$schema": {"type": "string"},
@@ -180,8 +210,8 @@ def model_schema_text() -> str:
         "proof": parts.shape(Proved) | {"required": ["translation"]},
         "run": parts.shape(runs.Run),
         "processes": {"type": "array", "items": parts.one_of("process", "kind", kinds)},
-        "atoms": {"type": "array", "items": {"anyOf": [name, application]}},
-        "xor": {"type": "array", "items": name},
+        "atoms": ref("atoms"),
+        "xor": {"type": "array", "items": NAME},
         "text": {"type": "string"},
     }
     head = {
@@ -194,16 +224,10 @@ def model_schema_text() -> str:
         "then": {"required": ["proof"], "not": {"required": ["run"]}},
         "else": {"required": ["run"], "not": {"required": ["proof"]}},
     }
-
-    def lines(entries: Mapping[str, object], indent: str) -> list[str]:
-        return [f"{indent}{json.dumps(key)}: {json.dumps(each)}" for key, each in entries.items()]
-
-    items = lines(head, "  ")
-    for key, entries in ("properties", properties), ("$defs", parts):
-        items.append(f'  "{key}": {{\n' + ",\n".join(lines(entries, "    ")) + "\n  }")
-    return "{\n" + ",\n".join(items) + "\n}\n"
+    return _text(head | {"properties": properties, "$defs": parts})
 
 
 if __name__ == "__main__":
     (SCHEMAS / "model-certificate.json").write_text(model_schema_text(), "utf-8")
+    (SCHEMAS / "program-certificate.json").write_text(program_schema_text(), "utf-8")
     (SCHEMAS / "certificate.json").write_text(schema_text(), "utf-8")

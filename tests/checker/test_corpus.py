@@ -5,16 +5,20 @@ import json
 import subprocess
 import sys
 from pathlib import Path
+from typing import get_args
 
 import pytest
 
 import xorcert
 from xorcert import certificates as c
+from xorcert.checker.invariants import Induction
+from xorcert.invariants import Step
 
 ROOT = Path(__file__).parents[2]
 CORPUS = sorted((ROOT / "proofs" / "corpus").glob("*.json"))
 FROZEN = sorted((ROOT / "proofs" / "frozen" / "xorcert-1").glob("*.json"))
 SECOND = sorted((ROOT / "proofs" / "corpus" / "second").glob("*.json"))
+THIRD = sorted((ROOT / "proofs" / "corpus" / "third").glob("*.json"))
 FROZEN_SECOND = sorted((ROOT / "proofs" / "frozen" / "xorcert-2").glob("*.json"))
 
 
@@ -37,8 +41,26 @@ def test_all_that_the_second_format_adds_is_re_proved(paths):
     assert {json.loads(path.read_text("utf-8"))["format"] for path in paths} == {"xorcert/2"}
 
 
+def test_each_step_of_an_invariant_is_re_proved(monkeypatch):
+    taken, take = set(), Induction._take
+
+    def noting(induction, state, step):
+        taken.add(type(step))
+        return take(induction, state, step)
+
+    monkeypatch.setattr(Induction, "_take", noting)
+    claims = {
+        claim for path in THIRD for claim in xorcert.check(xorcert.load_certificate(path)).claims
+    }
+    assert taken == set(get_args(Step))
+    assert claims >= {"derivable", "not_derivable"}
+    assert {json.loads(path.read_text("utf-8"))["format"] for path in THIRD} == {"xorcert/3"}
+
+
 def test_saving_and_loading_loses_nothing(tmp_path):
-    for certificate in map(xorcert.load_certificate, CORPUS + FROZEN + SECOND + FROZEN_SECOND):
+    programs = [path for path in THIRD if path.name.startswith(("program-", "invariant-"))]
+    paths = CORPUS + FROZEN + SECOND + FROZEN_SECOND + programs
+    for certificate in map(xorcert.load_certificate, paths):
         xorcert.save_certificate(certificate, tmp_path / "cert.json")
         assert xorcert.load_certificate(tmp_path / "cert.json") == certificate
 
@@ -54,12 +76,11 @@ def test_a_frozen_set_is_never_regenerated(paths, digest):
 
 
 def test_the_corpus_is_what_its_script_writes(tmp_path):
-    subprocess.run(
-        [sys.executable, ROOT / "scripts" / "regenerate_proofs.py", tmp_path], check=True
-    )
+    command = [sys.executable, "-m", "scripts.regenerate_proofs", tmp_path]
+    subprocess.run(command, check=True, cwd=ROOT)
     written = {path.name: path.read_text("utf-8") for path in tmp_path.rglob("*.json")}
-    # A model's evidence changes with each gain of the search, and the stored one must still hold.
-    for path in (ROOT / "proofs" / "corpus" / "third").glob("model-*.json"):
-        stored = json.loads(path.read_text("utf-8"))
-        assert json.loads(written.pop(path.name))["result"] == stored["result"]
+    # An invariant changes with each gain of the search, and the stored one must still hold.
+    for path in THIRD:
+        stored, new = json.loads(path.read_text("utf-8")), json.loads(written.pop(path.name))
+        assert all(new.get(key) == stored.get(key) for key in ("format", "result", "status"))
     assert written == {path.name: path.read_text("utf-8") for path in CORPUS + SECOND}

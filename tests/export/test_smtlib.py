@@ -5,13 +5,17 @@ from pathlib import Path
 
 import cvc5
 import pytest
+import z3
 
 import xorcert
+from tests.checker.invariants.building import shown
 from tests.forgery import clash, instance, read, substitution, written
 from tests.unify.test_theorems import planted
+from xorcert.export.smtlib.programs import program_to_smtlib
 from xorcert.export.smtlib.unification import to_smtlib
 
 CERTIFICATES = sorted((Path(__file__).parents[2] / "proofs").rglob("*.json"))
+GUARDED = [path for path in CERTIFICATES if path.match("third/[ip]*")]
 
 
 def replies(script):
@@ -31,6 +35,17 @@ def replies(script):
 def test_every_stored_certificate(cli, path):
     obligations = xorcert.check(xorcert.load_certificate(path)).obligations
     assert replies(cli("export", "--to", "smtlib", path).out) == ["unsat"] * max(obligations, 1)
+
+
+@pytest.mark.parametrize("path", GUARDED, ids=lambda path: path.stem)
+def test_z3_agrees_on_invariants_and_guards(cli, path):
+    script, context = cli("export", "--to", "smtlib", path).out, z3.Context()
+    assert z3.Z3_eval_smtlib2_string(context.ref(), script).split() == replies(script)
+
+
+def test_a_false_sum_in_an_invariant_gives_sat(monkeypatch):
+    monkeypatch.setattr("xorcert.checker.cases.cancel", lambda _: xorcert.ZERO)
+    assert replies(program_to_smtlib(shown("?- dif(a + b, 0).").certificate)) == ["sat"]
 
 
 def test_a_hundred_dense_equations():

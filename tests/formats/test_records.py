@@ -5,7 +5,7 @@ import json
 import pytest
 
 import xorcert
-from scripts.regenerate_schema import SCHEMAS, model_schema_text, schema_text
+from scripts.regenerate_schema import SCHEMAS, model_schema_text, program_schema_text, schema_text
 from tests.forgery import read, written
 from xorcert.formats.certificate import certificate_to_json
 
@@ -15,6 +15,7 @@ SUPPOSE = {"rule": "suppose", "left": "f(X)", "right": "f(a)"}
 def test_the_schema_is_what_its_script_writes():
     assert (SCHEMAS / "certificate.json").read_text("utf-8") == schema_text()
     assert (SCHEMAS / "model-certificate.json").read_text("utf-8") == model_schema_text()
+    assert (SCHEMAS / "program-certificate.json").read_text("utf-8") == program_schema_text()
 
 
 def test_a_new_step_needs_the_second_format():

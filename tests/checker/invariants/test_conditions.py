@@ -187,7 +187,9 @@ def test_a_true_one_is_accepted(name):
 
 def test_a_variable_is_not_taken_for_a_constant_of_its_name():
     constant = Literal("p", (Term((Atom("X:Name"),)),))
-    first = i.Lemma(Clause(Literal("r"), (constant,)), 1, 0, (i.Invert(constant, constant.args[0][0], ()),))
+    first = i.Lemma(
+        Clause(Literal("r"), (constant,)), 1, 0, (i.Invert(constant, constant.args[0][0], ()),)
+    )
     steps = invert("p(X:Name)", at="X:Name")
     with pytest.raises(xorcert.Rejected, match="of generator 1 is missing"):
         shown("p(a). ?- p(X:Name).", steps, lemmas=[first], spaces="p", theory=SORTS).check()
