@@ -213,6 +213,7 @@ def model_schema_text() -> str:
         "atoms": ref("atoms"),
         "xor": {"type": "array", "items": NAME},
         "text": {"type": "string"},
+        "libraries": {"type": "array", "items": {"type": "string"}},
     }
     head = {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
