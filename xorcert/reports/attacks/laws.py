@@ -17,10 +17,8 @@ from xorcert.reports.dialects import model_dialect
 from xorcert.reports.notation import Notation, in_words
 from xorcert.runs import Run
 from xorcert.terms import atoms_in
-from xorcert.verdicts import FALSE, TRUE, ModelCertificate
+from xorcert.verdicts import FALSE, TIMEOUT, TRUE, ModelCertificate
 from xorcert.verifying import Verifier
-
-SECONDS = 3.0  # for each query
 
 
 class AsWritten:
@@ -30,15 +28,17 @@ class AsWritten:
         self, text: str, libraries: Sequence[str] = (), timeout: float | None = None
     ) -> None:
         self.text, self.libraries = text, [(each, Place("")) for each in libraries]
-        self.seconds = min(SECONDS, timeout or SECONDS)
+        self.seconds = timeout or TIMEOUT
         self.notes: dict[int, str] = {}
 
     @cached_property
     def _verifier(self) -> Verifier | None:
         try:
-            return Verifier(read_model(self.text, Place(""), self.libraries, as_written=True))
+            verifier = Verifier(read_model(self.text, Place(""), self.libraries, as_written=True))
         except InputError:  # it uses an XOR that it does not declare
             return None
+        verifier.refiner.is_hasty = True
+        return verifier
 
     def note(self, certificate: ModelCertificate, number: int) -> str:
         """Return a sentence on the attack on query `number`, or "" if there is nothing to say."""
