@@ -20,6 +20,7 @@ from xorcert.limits import Budget
 from xorcert.literals import Literal
 from xorcert.logic.turns import Searches
 from xorcert.runs import Run
+from xorcert.translation.attacker import public_names
 from xorcert.translation.origins import Path
 from xorcert.translation.outline import below
 from xorcert.translation.parts import Part, facts_of
@@ -31,7 +32,7 @@ PATIENCE = 150_000  # work on one translation, before the next one joins in
 ATTACK_WORK = 100_000  # for an attack that is no run
 HASTY_WORK = 300_000
 MAX_ATTACKS = 12  # such, on one translation
-MAX_TRANSLATIONS = 10  # for one part
+MAX_TRANSLATIONS = 11  # for one part
 KEPT_SEARCHES = 4
 
 # Yields the work that it has done, or evidence.
@@ -60,6 +61,8 @@ class Refiner:
         }
         self.searches: dict[tuple[Options, ...], Searches] = {}
         self.inputs = True  # whether names depended on inputs in the last proof
+        self.private = _private_reads(translator)
+        self.is_private_first = False  # whether the last proof had `once` on all those
 
     def settle(
         self, query: p.Query, part: Part, budget: Budget, no_runs: list[str]
@@ -71,7 +74,11 @@ class Refiner:
             for options in (self.shared[_concludes_event(query)], Options())
             for inputs in (self.inputs, not self.inputs)
         ]
-        for options, wait in zip(firsts, (0, 1, 6, 16), strict=True):
+        waits = [0, 1, 6, 16]
+        if self.private:
+            firsts.insert(0 if self.is_private_first else 2, firsts[0]._replace(once=self.private))
+            waits.insert(2, 3)
+        for options, wait in zip(firsts, waits, strict=True):
             race.enter(Choice(options), PATIENCE * wait)
         try:
             return race.run()
@@ -112,6 +119,24 @@ class Refiner:
             *earlier, process = below(process)[: index + 1]
             number += 1 + sum(size[id(each)] for each in earlier)
         return number
+
+
+def _private_reads(translator: Translator) -> frozenset[int]:
+    """Return the places that read a table, or a channel that is no public name.
+
+    In the clauses a session can read its own later output there, again and again. `once` ends that.
+    """
+    protocol, size = translator.protocol, translator.outline.size
+    public, found, waiting = public_names(protocol), set(), [(protocol.process, 0)]
+    while waiting:
+        process, number = waiting.pop()
+        is_private = isinstance(process, p.Input) and process.channel not in public
+        if is_private or isinstance(process, p.Get):
+            found.add(number)
+        for each in below(process):
+            waiting.append((each, number + 1))
+            number += size[id(each)]
+    return frozenset(found)
 
 
 def _question(translation: Translation) -> tuple[tuple[Literal, ...], Claim]:
@@ -200,6 +225,7 @@ class _Race:
                     yield outcome
                 elif not callable(outcome):
                     refiner.inputs = options.inputs
+                    refiner.is_private_first = refiner.private <= options.once
                     yield PartProof(options, context, outcome)
                 elif attack := outcome():
                     yield self._try(choice, translation, attack)

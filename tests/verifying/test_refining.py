@@ -55,3 +55,21 @@ def test_a_coarser_translation_joins_one_that_does_not_end(monkeypatch):
     _, (result,) = decided(NESTING)
     assert result.result == "true"
     assert not result.certificate.evidence.parts[0].options.inputs
+
+
+def test_sessions_that_could_read_their_own_output_get_clauses_that_forbid_it(monkeypatch):
+    monkeypatch.setattr(refining, "PATIENCE", 1_000)
+    model = """free c: channel. free d: channel [private].
+    fun h(bitstring): bitstring. fun f(bitstring, bitstring): bitstring.
+    event asked(bitstring). event done(bitstring).
+    query x: bitstring; inj-event(done(x)) ==> inj-event(asked(x)).
+    let Device = new n: bitstring; event asked(n); out(d, (n, n));
+      in(d, (w: bitstring, v: bitstring)); out(c, (f(w, n), v));
+      in(c, (y: bitstring, z: bitstring)); out(d, ((y, z), w));
+      in(d, (a: bitstring, b: bitstring)); if z = h(f(y, a)) then event done(n).
+    let Server = in(d, (i: bitstring, u: bitstring)); new r: bitstring; out(d, (h(r), f(u, r)));
+      in(d, ((j: bitstring, l: bitstring), m: bitstring)); if l = f(j, r) then out(d, (r, j)).
+    process Device | Server"""
+    (found,) = xorcert.verify(xorcert.parse_model(model))
+    assert found.result == "true"
+    assert len(found.certificate.evidence.parts[0].options.once) == 4
