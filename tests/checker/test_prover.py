@@ -95,3 +95,9 @@ def test_the_screen_sees_four_neighbours_whose_addresses_cancel():
     atoms = {id(term[0]): term for term in (const(f"n{number}") for number in range(200))}
     four = next((a, b, c, a ^ b ^ c) for a, b, c in combinations(atoms, 3) if a ^ b ^ c in atoms)
     assert prover.plainly_false([Obligation("", [atoms[key] for key in four], [])])
+
+
+def test_a_context_whose_making_was_interrupted_is_dropped_quietly():
+    context = prover.Context.__new__(prover.Context)
+    context.__del__()
+    assert context.ctx is None

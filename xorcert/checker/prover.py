@@ -199,11 +199,15 @@ class _Call(threading.Thread):
             self.done.wait(0.02)
 
 
+class Context(z3.Context):  # type: ignore[misc]
+    owner = False  # its destructor asks, even if Ctrl-C has cut its constructor short
+
+
 def _context() -> z3.Context:
     try:
         return _idle.pop()
     except IndexError:
-        return z3.Context()
+        return Context()
 
 
 def _run(context: z3.Context, script: str) -> str:

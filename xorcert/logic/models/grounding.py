@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import z3
 
-from xorcert.checker import prover  # noqa: F401  (it keeps Z3 from taking Ctrl-C for itself)
+from xorcert.checker import prover  # it also keeps Z3 from taking Ctrl-C for itself
 from xorcert.errors import Undecided
 from xorcert.limits import Budget
 from xorcert.logic.models.conditions import Conditions
@@ -44,7 +44,7 @@ class Grounding:
         self.conditions, self.shape, self.span, self.budget = conditions, shape, span, budget
         self.store = store = conditions.store
         self.public = 1 << shape.bits - shape.secret
-        self.context = z3.Context()
+        self.context = prover.Context()
         self.steps = 0
         self.sort = sort = f"(_ BitVec {shape.bits})"
         self.lines = ["(set-option :produce-models true)(push)"]
