@@ -21,7 +21,7 @@ from xorcert.literals import Literal
 from xorcert.logic.turns import Searches
 from xorcert.runs import Run
 from xorcert.translation.attacker import public_names
-from xorcert.translation.origins import Path
+from xorcert.translation.origins import Origin, Path
 from xorcert.translation.outline import below
 from xorcert.translation.parts import Part, facts_of
 from xorcert.translation.translator import Translation, Translator
@@ -40,8 +40,11 @@ Turns = Generator[int | PartProof | Run, None, None]
 
 
 class Choice(NamedTuple):
+    """The clauses at and below the places in `barred` are left out. That serves only attacks."""
+
     options: Options
     context: bool = False
+    barred: frozenset[Path] = frozenset()
 
 
 class Refiner:
@@ -105,11 +108,8 @@ class Refiner:
         return None
 
     def searches_for(self, translation: Translation) -> Searches:
-        program, claim, _, settings = translation
-        searches = self.searches.pop(settings, None)
-        if searches is None:
-            searches = Searches(program.clauses, program.theory, claim.assumed, claim.axioms)
-        self.searches[settings] = searches
+        searches = self.searches.pop(translation.settings, None) or _new_searches(translation)
+        self.searches[translation.settings] = searches
         return searches
 
     def number(self, path: Path) -> int:
@@ -137,6 +137,22 @@ def _private_reads(translator: Translator) -> frozenset[int]:
             waiting.append((each, number + 1))
             number += size[id(each)]
     return frozenset(found)
+
+
+def _new_searches(translation: Translation) -> Searches:
+    program, claim, *_ = translation
+    return Searches(program.clauses, program.theory, claim.assumed, claim.axioms)
+
+
+def _without(translation: Translation, barred: frozenset[Path]) -> Translation:
+    kept = [
+        (clause, origin)
+        for clause, origin in zip(translation.program.clauses, translation.origins, strict=True)
+        if not (isinstance(origin, Origin) and any(origin.path[: len(b)] == b for b in barred))
+    ]
+    clauses, origins = zip(*kept, strict=True)
+    program = translation.program._replace(clauses=clauses)
+    return translation._replace(program=program, origins=origins)
 
 
 def _question(translation: Translation) -> tuple[tuple[Literal, ...], Claim]:
@@ -211,19 +227,26 @@ class _Race:
         raise first
 
     def _search(self, choice: Choice) -> Turns:
-        refiner, (options, context) = self.refiner, choice
+        refiner, (options, context, barred) = self.refiner, choice
         self.budget.activity = "translating"
         translation = refiner.translator.translate(self.part, options, context, self.budget)
-        if translation.settings in self.begun or self._is_hopeless(choice):
+        if barred:
+            translation = _without(translation, barred)
+            searches = _new_searches(translation)
+        elif translation.settings in self.begun or self._is_hopeless(choice):
             return
-        self.begun.add(translation.settings)
-        steps = refiner.searches_for(translation).steps(*_question(translation), self.budget)
+        else:
+            self.begun.add(translation.settings)
+            searches = refiner.searches_for(translation)
+        steps = searches.steps(*_question(translation), self.budget)
         attacks = 0
         with closing(steps):
             for outcome in steps:
                 if isinstance(outcome, int):
                     yield outcome
                 elif not callable(outcome):
+                    if barred:
+                        return
                     refiner.inputs = options.inputs
                     refiner.is_private_first = refiner.private <= options.once
                     yield PartProof(options, context, outcome)
@@ -234,17 +257,17 @@ class _Race:
 
     def _is_hopeless(self, choice: Choice) -> bool:
         """Say whether clauses that are at least as precise have an attack already."""
-        options, context = choice
+        options, context, _ = choice
         return any(
             options.once <= other.once and options.inputs <= other.inputs and context <= wider
-            for other, wider in self.attacked
+            for other, wider, _ in self.attacked
         )
 
     def _try(self, choice: Choice, translation: Translation, attack: Attack) -> Run | int:
         """Return a run, or else enter more precise clauses and let them go first."""
         from xorcert.attacks.search import find_run  # a safe model has no use for it
 
-        refiner, (options, context) = self.refiner, choice
+        refiner, (options, context, barred) = self.refiner, choice
         shorten = not refiner.is_hasty
         found = find_run(refiner.protocol, self.query, translation, attack, self.budget, shorten)
         if isinstance(found, Run):
@@ -254,11 +277,13 @@ class _Race:
         twice = frozenset(map(refiner.number, found.twice))
         better = []
         if self.part.context and not context:
-            better.append(Choice(options, True))
+            better.append(Choice(options, True, barred))
         elif not twice <= options.once:
-            better.append(Choice(options._replace(once=options.once | twice), context))
+            better.append(Choice(options._replace(once=options.once | twice), context, barred))
         if not options.inputs:
-            better.append(Choice(options._replace(inputs=True), context))
+            better.append(Choice(options._replace(inputs=True), context, barred))
+        if found.barred and not better:  # this attack may hide a longer one that is a run
+            self.enter(choice._replace(barred=barred | found.barred), self.clock + PATIENCE)
         new = [each for each in better if each not in self.entered]
         for each in new:
             self.enter(each, self.clock)

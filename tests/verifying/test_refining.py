@@ -1,5 +1,7 @@
 """A model's queries share their searches, and other translations join one that does not end."""
 
+import pytest
+
 import xorcert
 from xorcert import refining
 from xorcert.limits import Budget
@@ -73,3 +75,16 @@ def test_sessions_that_could_read_their_own_output_get_clauses_that_forbid_it(mo
     (found,) = xorcert.verify(xorcert.parse_model(model))
     assert found.result == "true"
     assert len(found.certificate.evidence.parts[0].options.once) == 4
+
+
+@pytest.mark.parametrize(
+    "barred", ["out(d, k); out(c, s)", "insert t(k); get t(x) in 0 else out(c, s)"]
+)
+def test_an_attack_that_is_no_run_does_not_hide_one_that_is(barred):
+    head = f"{HEAD} free d: channel [private]. table t(bitstring). query attacker(s)."
+    detour = "new n: bitstring; out(c, n); in(c, x: bitstring); if x = mac(n, n) then out(c, s)"
+    assert decided(f"{head} process ({barred}) | {detour}")[1][0].result == "false"
+    (alone,) = decided(f"{head} process {barred}")[1]
+    assert alone.result == "undecided"
+    assert "no run of the process" in alone.reason
+    assert "rejected" not in alone.reason

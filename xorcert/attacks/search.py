@@ -25,10 +25,14 @@ MAX_DOUBTFUL_PLANS = 16
 
 
 class NoRun(NamedTuple):
-    """`twice` has the inputs that the attack on the clauses uses for several messages."""
+    """`twice` has the inputs that the attack on the clauses uses for several messages.
+
+    `barred` has the places that it needs, behind an output or a table that let no thread through.
+    """
 
     reason: str
     twice: tuple[Path, ...] = ()
+    barred: frozenset[Path] = frozenset()
 
 
 def find_run(
@@ -48,7 +52,8 @@ def find_run(
     execution = carried_out(scene, plans, MAX_DOUBTFUL_PLANS if twice else MAX_PLANS)
     if not execution.breaches:
         paths = sorted(place.path for place in twice)
-        return NoRun(_reason(execution, twice), tuple(paths))
+        barred = frozenset() if twice else _barred(execution)
+        return NoRun(_reason(execution, twice), tuple(paths), barred)
     if shorten:
         budget.activity = "shortening the run"
         execution = shortened(execution)
@@ -75,6 +80,15 @@ def carried_out(scene: Scene, plans: list[Plan], limit: int) -> Execution:
         first = first or execution
         heappush(waiting, (len(execution.ahead), next(order), mended(execution)))
     return first or Execution(scene, plans[0])
+
+
+def _barred(execution: Execution) -> frozenset[Path]:
+    found: set[Path] = set()
+    for standstill in execution.standstills:
+        for spot in standstill.waiting:
+            if isinstance(spot.place.process, p.Output | p.Get):
+                found.update(each.place.path for each in execution.ahead.get(spot, ()))
+    return frozenset(found)
 
 
 def _reason(execution: Execution, twice: set[Place]) -> str:
