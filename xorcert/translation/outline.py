@@ -7,8 +7,12 @@ from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from xorcert import processes as p
+from xorcert.errors import Undecided
 from xorcert.terms import Atom, Term
 from xorcert.translation.vocabulary import variables
+
+MAX_TREE = 2**256
+MAX_LISTED = 5_000_000  # variables, each counted for every process above it
 
 
 def below(process: p.Process) -> tuple[p.Process, ...]:
@@ -71,6 +75,8 @@ class Outline:
         for process in self.processes:
             self.size[id(process)] = 1 + sum(self.size[id(each)] for each in below(process))
             self.variables[id(process)] = variables(terms_of(process))
+            if self.size[id(process)] > MAX_TREE:
+                raise Undecided("as a tree, the process is too large to number its places")
         self.events: dict[str, int] = {}
         phase = dict.fromkeys(self.size, 0)
         for process in reversed(self.processes):
@@ -79,13 +85,16 @@ class Outline:
                 self.events[process.name] = max(now, self.events.get(process.name, 0))
             for each in below(process):
                 phase[id(each)] = max(now, phase[id(each)])
-        self.phases = sorted(set(phase.values()))
+        # `phase` has only the last in which each runs, but a shared one may run in several.
+        numbers = {each.number for each in self.processes if isinstance(each, p.Phase)}
+        self.phases = [0, *sorted(number for number in numbers if number > 0)]
 
     def needs(
         self, ends: Collection[str], identified: Collection[str], last: int
     ) -> dict[int, Needs]:
         """Only the events in `ends` get clauses, and nothing does after the phase `last`."""
         found: dict[int, Needs] = {}
+        listed = 0
         for process in self.processes:
             parts = [found[id(each)] for each in below(process)]
             event = process.name if isinstance(process, p.Event) else None
@@ -95,6 +104,8 @@ class Outline:
                 found[id(process)] = Needs()
                 continue
             used = self.variables[id(process)].union(*(part.variables for part in parts))
+            if (listed := listed + len(used)) > MAX_LISTED:
+                raise Undecided(f"the process's places pass the limit of {MAX_LISTED:,} variables")
             history = isinstance(process, p.New) or event in identified
             found[id(process)] = Needs(heads, used, history or any(n.history for n in parts))
         return found

@@ -5,6 +5,7 @@ from itertools import count
 from typing import NamedTuple
 
 from xorcert import processes as p
+from xorcert.errors import Undecided
 from xorcert.invariants import Alternative, Claim
 from xorcert.limits import Budget
 from xorcert.literals import DIF, EQUALS, Clause, Literal, Signature, arguments_of
@@ -19,6 +20,7 @@ from xorcert.translation.walk import Options, Walk
 
 # Begins each predicate in the second copy of the clauses, which speaks of the whole run.
 EVER = "ever_"
+MAX_LITERALS = 500_000
 
 
 class Translation(NamedTuple):
@@ -96,14 +98,17 @@ class Translator:
     def _write(self, settings: tuple[Options, ...], budget: Budget) -> Translation:
         protocol, vocabulary = self.protocol, v.Vocabulary(self.protocol.theory)
         written: list[tuple[Clause, Origin | Applied | None]] = [(REFLEXIVITY, None)]
+        size = 0
         for copy, options in enumerate(settings):
             phases = [each for each in self.outline.phases if each <= options.phase]
             walk = Walk(protocol, self.outline, options, phases, vocabulary)
-            own = [
-                *attacker_clauses(protocol, phases, vocabulary),
-                *walk.run(protocol.process, budget),
-            ]
-            for clause, origin in own:
+            own: list[tuple[Clause, Origin | Applied | None]] = []
+            for clause, applied in attacker_clauses(protocol, phases, vocabulary):
+                budget.remaining()
+                if (size := size + 1 + len(clause.body)) > MAX_LITERALS:
+                    raise Undecided(f"the attacker's clauses pass {MAX_LITERALS:,} literals")
+                own.append((clause, applied))
+            for clause, origin in [*own, *walk.run(protocol.process, budget)]:
                 if copy:
                     body = tuple(map(_ever, clause.body))
                     clause = clause._replace(head=_ever(clause.head), body=body)

@@ -109,7 +109,8 @@ class Walk:
             place = waiting.pop()
             budget.remaining()
             if self.needs[id(place.process)].heads:
-                if (visited := visited + 1) > MAX_PLACES:
+                visited += 1 + len(place.path) // 100  # each holds all that leads to it
+                if visited > MAX_PLACES:
                     raise Undecided(f"the process expands past the limit of {MAX_PLACES:,} places")
                 waiting += reversed(list(self._next(place)))
         return self.clauses
