@@ -3,8 +3,10 @@
 import pytest
 
 from xorcert import Undecided, parse_program, query
-from xorcert.invariants import Invariant
+from xorcert.invariants import Claim, Invariant
+from xorcert.limits import Budget
 from xorcert.logic import turns
+from xorcert.logic.searching import FAITHFUL
 from xorcert.programs import Proof
 
 XOR = "att(X + Y) :- att(X), att(Y).\n"
@@ -113,6 +115,20 @@ def test_a_guard_that_no_value_satisfies_ends_at_once_with_its_remedy():
         query(program, timeout=None)
     named = parse_program(XOR + "att(0). value(0). ?- value(X), att(X), dif(X, 0).")
     assert query(named).status == "not-derivable"
+
+
+def test_a_guard_takes_a_value_from_a_later_fact():
+    assert query(parse_program(XOR + "att(b). ?- att(X + a), dif(X, a)."), certify=True).answer
+
+
+def test_a_change_of_variable_is_not_undone_for_ever():
+    text = XOR + "?- att(X + g(g(b + f(b + X + Y), f(Y) + h(a)), Y + f(a)))."
+    program = parse_program("att(c). " + text, theory={"commutative": ["g"]})
+    search = turns.Searches(program.clauses, program.theory).search(FAITHFUL, (), Budget(5))
+    search.ask(program.query, Claim())
+    for _ in range(20):
+        search.engine.step()
+    assert not search.engine.agenda.has_input()
 
 
 def test_the_evidence_does_not_vary():

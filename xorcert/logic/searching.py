@@ -22,6 +22,8 @@ from xorcert.logic.unifier import Unifiers
 from xorcert.logic.variants import GOAL, Case, Unfolded, unfolded
 from xorcert.terms import variable_term
 
+LONG_START = 2_000_000  # work on the input, after which other methods get a turn all the same
+
 
 class Ended(Undecided):
     """A search has no more inferences, and no evidence. More time would not help it."""
@@ -108,7 +110,7 @@ class Search:
         while engine.step():
             while question.breaches:
                 yield question.breaches.pop(0)
-            if not engine.agenda.has_input():
+            if not engine.agenda.has_input() or store.work > LONG_START:
                 work, store.work = store.work, 0
                 yield work + 1
 

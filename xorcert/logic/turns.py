@@ -15,6 +15,7 @@ from xorcert.limits import Budget
 from xorcert.literals import Clause, Literal, Signature
 from xorcert.logic.saturation.clauses import Origin
 from xorcert.logic.saturation.engine import Saturation
+from xorcert.logic.saturation.questions import Question
 from xorcert.logic.searching import FAITHFUL, FORWARD, ON_DEMAND, Ended, Manner, Search
 from xorcert.logic.span import Span
 from xorcert.logic.store import Store, Translation
@@ -216,23 +217,34 @@ class _Attempt:
         try:
             if manner.on_demand and not search.engine.unused:  # it would repeat the first
                 return
-            spare = LAST_CHANCE // 4
-            clauses = [(head, *body) for head, body, *_ in (*search.clauses, question.clauses[0])]
-            for outcome in search.run(question):
-                if isinstance(outcome, int):
-                    yield outcome * self._cost(search)
-                    if manner.on_demand and self.ended and (spare := spare - outcome) < 0:
-                        return
-                    continue
-                self.is_derivable |= search.manner.guarded or not search.prepared.unseeded
-                if evidence := derive(clauses, search.engine, outcome):
-                    yield evidence
+            yield from self._run(search, question, derive)
             yield search.invariant(question)
         except Ended as reason:
             if not manner.on_demand and not self._adds_to(search, FAITHFUL):
                 self.ended = f"the search {reason}"
         finally:
             question.close()
+
+    def _run(self, search: Search, question: Question, derive: Derive) -> Steps:
+        clauses = [(head, *body) for head, body, *_ in (*search.clauses, question.clauses[0])]
+        spare, spent = LAST_CHANCE // 4, 0
+        failed: list[Origin] = []  # facts that come later may give values for their guards
+        for outcome in search.run(question):
+            if question.is_reached and (search.manner.guarded or not search.prepared.unseeded):
+                self.is_derivable = True
+            if not isinstance(outcome, int):
+                if evidence := derive(clauses, search.engine, outcome):
+                    yield evidence
+                else:
+                    failed.append(outcome)
+                continue
+            yield outcome * self._cost(search)
+            if search.manner.on_demand and self.ended and (spare := spare - outcome) < 0:
+                raise Ended("ran on alone")
+            if failed and spent.bit_length() < (spent + outcome).bit_length():
+                yield from filter(None, [derive(clauses, search.engine, failed[0])])
+            spent += outcome
+        yield from filter(None, (derive(clauses, search.engine, each) for each in failed))
 
     def _adds_to(self, first: Search | None, manner: Manner) -> bool:
         """Say whether a second search could find what the first cannot."""

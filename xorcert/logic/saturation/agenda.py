@@ -24,7 +24,8 @@ class Agenda:
         if self.added > self.limit:
             raise Undecided(f"passed its limit of {self.limit:,} clauses")
         clause.is_done = False
-        size = sum(map(self.store.size.__getitem__, (clause.head, *clause.body, *clause.assumed)))
+        parts = clause.head, *clause.assumed, *clause.body, *clause.body  # open goals count twice
+        size = sum(map(self.store.size.__getitem__, parts))
         heappush(self.smallest, (not is_input, size, self.added, clause))
         self.oldest.append(clause)
 

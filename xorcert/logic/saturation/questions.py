@@ -53,7 +53,7 @@ class Question:
         self.owners: list[Owner] = []
         self.lemmas: list[Derived] = []
         self.breaches: list[Origin] = []
-        self.is_broken = False
+        self.is_broken = self.is_reached = False
         self.unfolded = [
             unfolded((head, *body), number + n, search.redexes)
             for n, (head, body, *_) in enumerate(self.clauses)
@@ -87,6 +87,7 @@ class Question:
 
     def _take(self, clause: Derived, is_solved: bool) -> bool:
         conflict = None
+        self.is_reached |= is_solved
         if self.store.symbol[clause.head] == self.goal:
             for alternative, values in self._witnesses(clause):
                 owned = self._owners(clause, alternative, values)

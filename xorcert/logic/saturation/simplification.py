@@ -32,12 +32,13 @@ class Simplifier:
 
     def __call__(self, head: int, marks: Goals, thin: Thin | None = None) -> Simplified:
         """Return clauses in whose goals no space has a loose variable in a sum."""
+        is_first = thin is None  # a second pass would undo a change of variable that did not help
         store, thin = self.store, thin or self.knowledge.unbuilt
         shifts: list[Bindings] = []
         goals: Sequence[int] = list(marks)
         while True:
             body, known, assumed, given = self._reduced(goals, thin)
-            if (shift := self._shift(body, known, shifts)) is None:
+            if (shift := self._shift(body, known, shifts if is_first else None)) is None:
                 break
             shifts.append(shift)
             thin = self.knowledge.unbuilt  # the other knows only the old variables
@@ -100,9 +101,12 @@ class Simplifier:
         return [each for each in known if (store.symbol[each], store.args[each]) not in implied]
 
     def _shift(
-        self, body: Sequence[int], known: Sequence[int], done: Sequence[Bindings]
+        self, body: Sequence[int], known: Sequence[int], done: Sequence[Bindings] | None
     ) -> Bindings | None:
-        """Find a change of variable that makes a sum one variable, or lets it be inverted."""
+        """Find a change of variable that makes a sum one variable, or else lets it be inverted.
+
+        The latter is not tried without `done`, nor on a variable that has changed in it.
+        """
         store = self.store
         sums = [store.args[each][0] for each in body if store.symbol[each] in self.spans]
         sums = [term for term in sums if len(term) > 1 and not store.open.isdisjoint(term)]
@@ -112,6 +116,8 @@ class Simplifier:
         for term in sums:
             if (x := self.unify.loose(term, fixed)) is not None and self._adds(x):
                 return {x: term}
+        if done is None:
+            return None
         fixed |= store.mask_of(x for shift in done for x in shift)
         for term in sums:
             loose = term & store.open
