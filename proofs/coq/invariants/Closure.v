@@ -198,9 +198,9 @@ Section Closure.
     forall l size, In l ls -> holds_at size l.
   Proof.
     intros each l size. remember (Pos.to_nat (rank l)) as r eqn:E.
-    remember (Pos.to_nat (tag (stated l))) as place eqn:F. revert size place l E F.
+    remember (Pos.to_nat (tag (stated l))) as turn eqn:F. revert size turn l E F.
     induction r as [r lower] using lt_wf_ind. induction size as [size smaller] using lt_wf_ind.
-    induction place as [place before] using lt_wf_ind. intros l -> -> listed rho ? ? ?.
+    induction turn as [turn before] using lt_wf_ind. intros l -> -> listed rho ? ? ?.
     eapply (proves_sound ls (Some l) size);
       [|now apply each | assumption .. | now intros ? [<-|[]]].
     intros cited m ?. cbn [needs].
