@@ -6,16 +6,15 @@ from functools import cache
 from pathlib import Path
 
 from xorcert.certificates import Certificate
-from xorcert.errors import InputError
 from xorcert.export.coq import unification
 from xorcert.export.coq.evidence import Evidence
 from xorcert.export.coq.homomorphism import HomomorphismEvidence
-from xorcert.export.coq.horn import parts, programs
+from xorcert.export.coq.horn import programs
+from xorcert.export.coq.protocols import proofs
 from xorcert.export.coq.source import Proof
 from xorcert.export.coq.theory import TheoryEvidence
 from xorcert.limits import Budget
 from xorcert.programs import ProgramCertificate
-from xorcert.runs import Run
 from xorcert.signatures import signature_of
 from xorcert.verdicts import ModelCertificate
 
@@ -48,9 +47,7 @@ def to_coq(certificate: AnyCertificate, budget: Budget | None = None) -> str:
 def proof_of(certificate: AnyCertificate, budget: Budget | None = None) -> Proof:
     budget = budget or Budget(None)
     if isinstance(certificate, ModelCertificate):
-        if isinstance(certificate.evidence, Run):
-            raise InputError("cannot export to Coq: a run is exported only to smtlib or html")
-        return parts.proof(certificate, budget)
+        return proofs.proof(certificate, budget)
     if isinstance(certificate, ProgramCertificate):
         return programs.proof(certificate, budget)
     if certificate.problem.theory.homomorphism is not None:

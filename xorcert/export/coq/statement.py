@@ -43,6 +43,10 @@ class Names:
             self._strings[key] = quoted(name)
         return self._strings[key]
 
+    def spell(self, atom: Atom, text: str) -> None:
+        """Give a constant another name in Coq. It must end in the constant's sort."""
+        self._strings[atom.is_variable, atom.name] = quoted(text)
+
 
 def _sort_in(name: str) -> str:
     return name.rpartition(":")[2] if ":" in name else TOP

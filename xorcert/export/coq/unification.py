@@ -28,12 +28,16 @@ def proof(certificate: c.Certificate, kind: type[Evidence] = Evidence) -> Proof:
 
 
 def lemma(
-    name: str, certificate: c.Certificate, kind: type[Evidence], within: Vocabulary
+    name: str,
+    certificate: c.Certificate,
+    kind: type[Evidence],
+    within: Vocabulary,
+    solves: bool = False,
 ) -> tuple[str, str]:
-    """Return a module that proves just that the unifiers are complete, and what it shows."""
+    """Return a module, and what it shows: just that the unifiers are complete, or solve."""
     statement = Statement(certificate, within)
     evidence = kind(certificate, statement)
-    run = _run(evidence, [evidence.covers(certificate.derivation)[0]], [])
+    run = _run(evidence, ["Solves" if solves else evidence.covers(certificate.derivation)[0]], [])
     text = f"Module {name}.\nLocal Open Scope string_scope.\n{statement}\n"
     return (
         f"{text}Local Close Scope string_scope.\n\n{run}\nEnd {name}.\n\n",

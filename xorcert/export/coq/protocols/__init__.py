@@ -1,0 +1,1 @@
+"""A model's verdict as a theorem about its protocol."""

@@ -1,0 +1,159 @@
+"""The Coq proof that a run breaks a query. Nothing here is trusted."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from xorcert import processes as p
+from xorcert import runs as r
+from xorcert.checker.breaches import terms_of, witnessed
+from xorcert.checker.runs import replay
+from xorcert.export.coq.evidence import Evidence
+from xorcert.export.coq.horn.statement import setting_of
+from xorcert.export.coq.protocols.data import Data, Many, Writer
+from xorcert.export.coq.protocols.findings import Findings
+from xorcert.export.coq.protocols.moves import Moves
+from xorcert.export.coq.protocols.statement import Position, ProtocolStatement, in_pairs
+from xorcert.export.coq.source import Proof, quoted
+from xorcert.limits import Budget
+from xorcert.signatures import Signature
+from xorcert.substitutions import FROZEN, Substitution
+from xorcert.terms import Term
+
+# An injective event of the conclusion, and the step that serves it.
+Use = tuple[Position, int]
+
+
+class Way(NamedTuple):
+    """As in Breaches.v, with normal equations."""
+
+    needs: tuple[tuple[Term, Term], ...] = ()
+    differences: tuple[tuple[Term, Term], ...] = ()
+    uses: tuple[Use, ...] = ()
+
+    def join(self, other: "Way") -> "Way":
+        return Way(
+            self.needs + other.needs, self.differences + other.differences, self.uses + other.uses
+        )
+
+
+def proof(protocol: p.Protocol, query: p.Query, run: r.Run, budget: Budget) -> Proof:
+    statement = ProtocolStatement(protocol, query, in_theory=False)
+    for step in run.steps:
+        if isinstance(step, r.Create | r.Invent):
+            mark = "#" if isinstance(step, r.Create) else "@"
+            statement.string.spell(step.name, mark + step.name.name.removeprefix(FROZEN))
+    found = Findings(Signature(protocol.theory), budget)
+    moves = Moves(protocol, replay(protocol, run), found)
+    breaches = Many("breach", tuple(_breach(query, each, moves) for each in run.breaches))
+    attack = "Build_attack", Many("move", tuple(moves.moves)), breaches, _scarce(query, run, moves)
+    evidence = setting_of(protocol.theory, in_theory=False).evidence
+    modules, findings = found.lemmas(statement, evidence)
+    files, laws = _laws(protocol, statement, evidence)
+    text = f"""\
+{modules}Module Run.
+Import Messages Facts Steps Breaches.
+Local Open Scope string_scope.
+
+{Writer("evidence", attack, found.signature, statement)}
+
+Definition the_laws : laws the_algebra := {laws}.
+{findings}
+
+Lemma accepted : check_attack the_protocol (index_of found) the_query evidence = Accepted.
+Proof. vm_compute. reflexivity. Qed.
+
+Definition verdict := attack_sound _ _ _ _ the_laws relied_on _ accepted.
+End Run."""
+    theorem = "~ holds the_algebra the_protocol the_query", "exact Run.verdict."
+    return Proof((*files, "Breaches"), str(statement), text, {"query_is_false": theorem})
+
+
+def _laws(
+    protocol: p.Protocol, statement: ProtocolStatement, evidence: type[Evidence]
+) -> tuple[tuple[str, ...], str]:
+    """Return the files for the theory, and the proof that its messages obey the laws."""
+    if statement.in_theory:
+        return (*evidence.files, "InTheory"), "InTheory.theory_laws Example.Run.admitted"
+    if (h := protocol.theory.homomorphism) is not None:
+        laws = f"WithHomomorphism.homomorphism_laws {quoted(h)}"
+        return (*evidence.files, "WithHomomorphism"), laws
+    return evidence.files, "free_laws"
+
+
+def _breach(query: p.Query, breach: r.Breach, moves: Moves) -> Data:
+    values, cited = moves.normal_values(breach.values), []
+    for fact, number in zip(query.premises, breach.premises, strict=True):
+        terms = moves.found.normal(values, terms_of(fact))
+        step = moves.moments[number - 1].step if number else None
+        ages: tuple[int, ...] = ()
+        if isinstance(fact, p.Different):
+            moves.found.refute([(terms[0], terms[1])])
+        elif isinstance(fact, p.Knows):
+            ages = (moves.known(number),)
+        elif isinstance(fact, p.Sent) and isinstance(step, r.Echo | r.Receive):
+            ages = moves.known(step.channel), moves.known(step.message)
+        elif not isinstance(fact, p.Equal):
+            ages = (moves.step(number),)
+        cited.append(Many("nat", ages))
+    return "Breach", moves.named_values(values), Many("list nat", tuple(cited))
+
+
+def _ways(
+    formula: p.Formula, here: Position, until: int, values: Substitution, moves: Moves
+) -> Iterator[Way]:
+    """Yield the ways of Breaches.v, in which the formula could hold by step `until`."""
+    match formula:
+        case p.Happened(_, args, injective, after):
+            terms = moves.found.normal(values, args)
+            for number, moment in enumerate(moves.moments[:until], 1):
+                if (given := witnessed(formula, moment)) is not None:
+                    uses = ((here, number),) if injective else ()
+                    way = Way(tuple(zip(terms, given, strict=True)), (), uses)
+                    before = p.AllOf(()) if after is None else after
+                    yield from map(way.join, _ways(before, (0, *here), number, values, moves))
+        case p.Equal():
+            left, right = moves.found.normal(values, formula)
+            yield Way(needs=((left, right),))
+        case p.Different():
+            left, right = moves.found.instances(values, formula)
+            yield Way(differences=((left, right),))
+        case p.AllOf((first, second)):
+            others = list(_ways(second, (1, *here), until, values, moves))
+            for way in _ways(first, (0, *here), until, values, moves):
+                yield from map(way.join, others)
+        case p.AnyOf(parts):
+            for index, part in enumerate(parts):
+                yield from _ways(part, (index, *here), until, values, moves)
+        case _:
+            yield Way()
+
+
+def _scarce(query: p.Query, run: r.Run, moves: Moves) -> Data:
+    """Refute the ways that can be refuted, and return events of which each other way needs one."""
+    left_open = []
+    for breach in run.breaches:
+        values = moves.normal_values(breach.values)
+        for way in _ways(in_pairs(query.conclusion), (), len(moves.moments), values, moves):
+            if not moves.found.refute(way.needs, way.differences):
+                left_open.append(way.uses)
+    uses: list[Data] = []
+    for most in range(len(run.breaches)):
+        if (scarce := _hitting(left_open, most)) is not None:
+            for position, number in scarce:
+                branches, sessions = moves.places[number]
+                place = "Build_place", Many("nat", branches), Many("nat", sessions)
+                uses.append(("pair", Many("nat", position), place))
+            break
+    return Many("use", tuple(uses))
+
+
+def _hitting(choices: Sequence[tuple[Use, ...]], most: int) -> list[Use] | None:
+    """Return at most `most` uses, with one of each choice among them."""
+    if not choices:
+        return []
+    if most:
+        for use in choices[0]:
+            others = _hitting([each for each in choices if use not in each], most - 1)
+            if others is not None:
+                return [use, *others]
+    return None
