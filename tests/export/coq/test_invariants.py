@@ -306,3 +306,9 @@ def test_terms_that_are_huge_as_trees_are_refused():
     own = invariant.program._replace(proofs=((i.Generate(1, {"X": doubled}),),))
     with pytest.raises(xorcert.InputError, match="written out"):
         exported(program, invariant._replace(program=own))
+
+
+def test_an_invariant_cites_no_instance_in_which_a_redex_cancels(accept):
+    text = "r(X) :- q(f(X), Y + b), p(Z + Y + f(Y)). q(a, b). ?- r(b)."
+    program = parse_program(text, theory={"rules": ["f(f(X)) -> X"]})
+    accept({"involution": exported(program, searched(program))})

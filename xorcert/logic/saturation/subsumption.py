@@ -49,8 +49,22 @@ class Subject:
         head = general.apart(self.store).literal(general.head)
         if match := self.matcher.extended(({}, ()), head, self.clause.head):
             for sigma in self.covers(general, match):
-                if self._gives_known(general, sigma):
+                if self._gives_known(general, sigma) and self._is_irreducible(general, sigma):
                     yield sigma
+
+    def _is_irreducible(self, general: Derived, sigma: Unifier) -> bool:
+        """A clause speaks of irreducible instances only. In a sum, a reducible one may cancel."""
+        store, rules = self.store, self.store.signature.rules
+        if not rules:
+            return True
+        own = set(store.below([self.clause.head, *self.clause.goals]))
+        return all(
+            self._image(general, atom, sigma) in own
+            for atom in store.below([general.head, *general.goals])
+            if store.symbol[atom] != VARIABLE
+            and store.symbols[store.symbol[atom]].name in rules
+            and not store.symbols[store.symbol[atom]].is_predicate
+        )
 
     def covers(self, general: Derived, match: Match) -> Iterator[Unifier]:
         """Extend a match so that all goals but those in `known` follow from this clause's."""
