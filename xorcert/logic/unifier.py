@@ -307,21 +307,24 @@ class Unifiers:
             log.append((i.Solve, solved.unifiers, solved.derivation, cases))
 
     def _ask_solver(self, sums: tuple[Sum, ...], frozen: int, is_logged: bool) -> _Solved | None:
-        from xorcert.unify.search import unify  # most programs never get here
+        from xorcert.unify.search import unifiers_of, unify  # most programs never get here
 
         store, plain = self.store, Translation(self.store, 0, frozen).plain
         problem = Problem((plain(term), ZERO) for term in sums)
         problem = with_theory(problem, store.theory._replace(rules=()))
         try:
-            found = unify(problem, Budget(self.budget.remaining(), MAX_CASES))
-            is_needed = is_logged and store.linear is None
-            derivation = found.derive(None) if is_needed else ()
+            budget = Budget(self.budget.remaining(), MAX_CASES)
+            if is_logged and store.linear is None:
+                unifiers, derive = unify(problem, budget)
+                solved = _Solved(unifiers, derive(None))
+            else:
+                solved = _Solved(unifiers_of(problem, budget), ())
         except Undecided:
             self.budget.remaining()
             store.work += SOLVER_WORK * MAX_CASES
             return None
-        store.work += SOLVER_WORK * len(atoms_of(problem)) * (1 + len(found.unifiers))
-        return _Solved(found.unifiers, derivation)
+        store.work += SOLVER_WORK * len(atoms_of(problem)) * (1 + len(solved.unifiers))
+        return solved
 
 
 def compose(store: Store, second: Unifier, first: Unifier) -> Unifier:

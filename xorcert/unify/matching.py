@@ -9,7 +9,7 @@ from xorcert.terms import Atom, Term, atoms_in, variables_in
 from xorcert.theories import sorted_variable
 from xorcert.unify.covering import frozen, thawed
 from xorcert.unify.covering import instantiation as instantiation
-from xorcert.unify.search import unify
+from xorcert.unify.search import unifiers_of
 from xorcert.unify.unifications import fresh_names
 
 
@@ -21,7 +21,7 @@ def matchers(
     sort = signature_of(within).sort
     atoms = atoms_in(term for pair in pairs for term in pair)
     found: list[Substitution] = []
-    for matcher in unify(problem, budget).unifiers:
+    for matcher in unifiers_of(problem, budget):
         # A parameter must not be taken for the subject's variable of the same name.
         images = [image(matcher, x) for x in problem.variables]
         fresh = fresh_names(atoms + atoms_in(images))
