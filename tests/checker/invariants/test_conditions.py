@@ -141,8 +141,8 @@ ACCEPTED = {
     "a variable of another sort is no partner": shown(
         "p(0). ?- p(a + X:Key).", invert("p(a + X:Key)", at="a"), spaces="p", theory=SORTS),
     "a binding applies to the earlier ones": shown(
-        "?- f(X, Y, Z, Z) == f(h(Z), Z + b, a, a), dif(f(X, Y), f(h(a), a + b)).",
-        equate("f(X, Y, Z, Z)", "f(h(Z), Z + b, a, a)"), bind("X"), bind("Y"), bind("Z")),
+        "?- f(X, Y, Z, Z) == f(h(Z), W + Z, a, a), dif(f(X, Y), f(h(a), a + W)).",
+        equate("f(X, Y, Z, Z)", "f(h(Z), W + Z, a, a)"), bind("X"), bind("Y"), bind("Z")),
     "an equation that has become 0 is passed over": unrefuted(
         "f(X, X + Y, b)", "f(a, a + Y, k)", bind("X"), cancel("b")),
     "bindings outlast the solver": shown(
