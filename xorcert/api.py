@@ -137,9 +137,9 @@ def query(
     timeout: float | None = TIMEOUT,
     max_clauses: int = MAX_CLAUSES,
 ) -> Verdict:
-    """Find a proof of the program's query, or a countermodel, or raise `Undecided`.
+    """Find a proof of the program's query, or evidence that it has none, or raise `Undecided`.
 
-    Z3 always checks a countermodel. With `certify`, it checks a proof too.
+    An invariant or a countermodel is always checked. With `certify`, a proof is too.
     """
     return query_within(program, Budget(timeout), certify, max_clauses)
 

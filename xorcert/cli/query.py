@@ -23,7 +23,7 @@ from xorcert.syntax.language import Language
 @click.command(short_help="Find an attack in a Horn program, or prove that there is none.")
 @click.argument("path", metavar="PROGRAM")
 @click.option("-q", "--query", "goal", metavar="GOAL", help="Ask this, not the program's query.")
-@click.option("--certify", is_flag=True, help="Have Z3 check a proof too, not just a countermodel.")
+@click.option("--certify", is_flag=True, help="Check a proof too; not-derivable always is.")
 @click.option("--explain", is_flag=True, help="Show each step in full, or why there is no proof.")
 @click.option("-o", "--output", metavar="CERT", help="Write the certificate to this file.")
 @options.language

@@ -62,9 +62,10 @@ def regress(
 ) -> int:
     """Certify every case, and fail if any is not as expected.
 
-    A case is a problem, perhaps with "expect" or with another unifier's "answer"; a Horn program
-    in Prolog's or TPTP's syntax; or a certificate. Folders are searched for files that end in
-    .json, .jsonl, .ndjson, .txt, .cnf, .xnf, .dimacs, .maude, .pl or .p. - is standard input.
+    A case is a problem, perhaps with "expect" or with another unifier's "answer"; a Horn program in
+    Prolog's or TPTP's syntax; a ProVerif model; or a certificate. Folders are searched for files
+    that end in .json, .jsonl, .ndjson, .txt, .cnf, .xnf, .dimacs, .maude, .pl or .p, and for .pv
+    files with a comment (* expect: ... *). - is standard input.
 
     \b
     Examples:
