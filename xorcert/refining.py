@@ -29,6 +29,7 @@ from xorcert.translation.walk import Options
 from xorcert.verdicts import PartProof
 
 PATIENCE = 150_000  # work on one translation, before the next one joins in
+USUAL_PLACES = 300  # a larger process gets more patience in proportion
 ATTACK_WORK = 100_000  # for an attack that is no run
 HASTY_WORK = 300_000
 MAX_ATTACKS = 12  # such, on one translation
@@ -62,6 +63,7 @@ class Refiner:
             kind: _shared([each for each in queries if _concludes_event(each) == kind])
             for kind in (False, True)
         }
+        self.scale = max(1, translator.outline.size[id(self.protocol.process)] // USUAL_PLACES)
         self.searches: dict[tuple[Options, ...], Searches] = {}
         self.inputs = True  # whether names depended on inputs in the last proof
         self.private = _private_reads(translator)
@@ -82,7 +84,7 @@ class Refiner:
             firsts.insert(0 if self.is_private_first else 2, firsts[0]._replace(once=self.private))
             waits.insert(2, 3)
         for options, wait in zip(firsts, waits, strict=True):
-            race.enter(Choice(options), PATIENCE * wait)
+            race.enter(Choice(options), PATIENCE * wait * self.scale)
         try:
             return race.run()
         finally:
@@ -101,7 +103,7 @@ class Refiner:
             for outcome in steps:
                 if not isinstance(outcome, int):
                     return None if callable(outcome) else PartProof(options, False, outcome)
-                if (work := work + outcome) > 20 * PATIENCE:
+                if (work := work + outcome) > 20 * PATIENCE * self.scale:
                     break
         finally:
             steps.close()

@@ -121,7 +121,9 @@ def models_table(paths: Sequence[Path], peer: Path, limit: float, rounds: int) -
 def clauses_of(path: Path) -> int:
     model = load_model(path)
     query = next(each for each in model.queries if isinstance(each, Query))
-    found = Translator(model.protocol).translate(parts_of(query)[0], Options(), False, Budget())
+    translator = Translator(model.protocol)
+    options = Options(ends=frozenset(translator.outline.events))
+    found = translator.translate(parts_of(query)[0], options, False, Budget())
     return len(found.program.clauses)
 
 
