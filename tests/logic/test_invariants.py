@@ -121,9 +121,15 @@ def test_a_guard_takes_a_value_from_a_later_fact():
     assert query(parse_program(XOR + "att(b). ?- att(X + a), dif(X, a)."), certify=True).answer
 
 
-def test_a_change_of_variable_is_not_undone_for_ever():
-    text = XOR + "?- att(X + g(g(b + f(b + X + Y), f(Y) + h(a)), Y + f(a)))."
-    program = parse_program("att(c). " + text, theory={"commutative": ["g"]})
+@pytest.mark.parametrize(
+    "text",
+    [
+        "?- att(X + g(g(b + f(b + X + Y), f(Y) + h(a)), Y + f(a))).",
+        "q(a). att(X) :- q(Y), att(X + Y + g(X, Y)). ?- att(a).",
+    ],
+)
+def test_a_simplification_is_not_undone_for_ever(text):
+    program = parse_program(XOR + "att(c). " + text, theory={"commutative": ["g"]})
     search = turns.Searches(program.clauses, program.theory).search(FAITHFUL, (), Budget(5))
     search.ask(program.query, Claim())
     for _ in range(20):

@@ -145,9 +145,7 @@ class Simplifier:
         while todo:
             term = todo.pop()
             store.work += 1 + len(term) // 8
-            for row in rows:
-                if len(row) > 1 and not store.open.isdisjoint(row & term):
-                    term ^= row
+            term = self._without_variables(term, rows)
             term = thin(space, self.spans[space].reduce(thin(space, term, atoms)), atoms)
             if len(term) == 1 and self._is_data(space, min(term)):
                 if term not in opened:
@@ -156,6 +154,14 @@ class Simplifier:
             elif term:
                 found.append(store.atom(space, (term,)))
         return list(dict.fromkeys(found))
+
+    def _without_variables(self, term: Sum, rows: Sequence[Sum]) -> Sum:
+        """Add goals to a head if that rids it of loose variables. Less could go in a circle."""
+        loose, rest = self.store.open, term
+        for row in rows:
+            if len(row) > 1 and not loose.isdisjoint(row & rest):
+                rest ^= row
+        return rest if loose.isdisjoint(rest) else term
 
     def _is_data(self, space: int, atom: int) -> bool:
         is_data = (space, self.store.symbol[atom]) in self.knowledge.data
