@@ -29,6 +29,7 @@ Record gentle (A : algebra) (h : string -> list term -> term) : Prop := {
 
 Record roomy (A : algebra) : Prop := {
   roomy_laws : laws A;
+  same_or_not s t : same A s t \/ ~ same A s t;
   top_sorted m : of_sort A m "Msg"%string;
   apart f g ss ts : plain f = false -> plain g = false ->
     same A (App f ss) (App g ts) -> f = g /\ Forall2 (same A) ss ts;
@@ -83,6 +84,11 @@ Section Lawful.
   Let sound s t : same A s t -> val s = val t :=
     equiv_sound _ _ model _ s t (generic_fine _ _ model).
 
+  Lemma lawful_decided s t : same A s t \/ ~ same A s t.
+  Proof.
+    destruct (N.eq_dec (val s) (val t)); [left; now apply (equiv_complete _ _ model) | auto].
+  Qed.
+
   Lemma own_value f args :
     plain f = false -> val (App f args) = N.pow 2 (app_place f (map val args)).
   Proof.
@@ -110,7 +116,8 @@ Theorem free_roomy : roomy (unsorted eqv).
 Proof.
   assert (M := one_sort_lawful (fun _ => false) (fun f vs => N.pow 2 (app_place f vs)) eqv
     (fun _ _ _ => eq_refl) (ev_sound _) eval_complete).
-  split; [exact free_laws | constructor | | | | constructor].
+  split; [exact free_laws | | constructor | | | | constructor].
+  - exact (lawful_decided (unsorted eqv) _ _ _ M).
   - now apply (lawful_apart (unsorted eqv) _ _ _ M).
   - now apply (lawful_spelling (unsorted eqv) _ _ _ M).
   - intros h s t. apply replace_eqv, free_laws.

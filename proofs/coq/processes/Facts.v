@@ -22,51 +22,46 @@ Proof.
   now destruct (variables_in t).
 Qed.
 
-(* The findings, with flat terms. *)
+(* What the checker of runs may ask. `refuted` says that no solution of some equations keeps the
+   sides of each of some differences apart. *)
 Record index := {
-  unsorted_index : bool;
-  normal_forms : equations;
-  sorts : list (term * sort);
-  answers : list solved }.
+  normal : term -> term;
+  suits : var * term -> bool;
+  refuted : equations -> equations -> bool }.
 
-Definition index_of (F : findings) : index :=
-  let (xs, pairs, sigmas) := example F in
-  {| unsorted_index := negb (has_sorts F);
-     normal_forms := flat_map (fun sigma => on_sides (fun t => flat (subst sigma t)) pairs) sigmas;
-     sorts := flat_map (fun sigma : sub => map (fun x => (flat (sigma x), sort_of x)) xs) sigmas;
-     answers :=
-       map (fun p => Solved (unknowns p) (on_sides flat (tests p)) (unifiers p)) (problems F) |}.
+Definition agree (I : index) (s t : term) : bool := identical (normal I s) (normal I t).
 
 Definition listed (eqs : equations) (e : term * term) : bool :=
   some (fun k => if identical (fst k) (fst e) then identical (snd k) (snd e) else false) eqs.
 
-Section Lookup.
-  Variable I : index.
+Definition normal_in (forms : equations) (t : term) : term :=
+  let t := flat t in
+  match find (fun e => identical (fst e) t) forms with Some e => snd e | None => t end.
 
-  Definition normal (t : term) : term :=
-    let t := flat t in
-    match find (fun e => identical (fst e) t) (normal_forms I) with Some e => snd e | None => t end.
+Definition sorted_in (sorts : list (term * sort)) (e : var * term) : bool :=
+  let m := flat (snd e) in let s := sort_of (fst e) in
+  String.eqb s "Msg" ||
+  some (fun k => if String.eqb (snd k) s then identical (fst k) m else false) sorts.
 
-  Definition agree (s t : term) : bool := identical (normal s) (normal t).
+Definition undoes (forms : equations) (xs : list var) (sigma : sub) (d : term * term) : bool :=
+  each (among xs) (variables_in (fst d +' snd d)) &&
+  identical (normal_in forms (subst sigma (fst d))) (normal_in forms (subst sigma (snd d))).
 
-  Definition suits (e : var * term) : bool :=
-    if unsorted_index I then true else
-    let m := flat (snd e) in let s := sort_of (fst e) in
-    String.eqb s "Msg" ||
-    some (fun k => if String.eqb (snd k) s then identical (fst k) m else false) (sorts I).
+Definition refuted_in (forms : equations) (answers : list solved) (eqs difs : equations) : bool :=
+  let eqs := on_sides (normal_in forms) eqs in
+  some (fun p =>
+    if each (listed eqs) (tests p)
+    then each (fun sigma => some (undoes forms (unknowns p) sigma) difs) (unifiers p)
+    else false) answers.
 
-  Definition undoes (xs : list var) (sigma : sub) (d : term * term) : bool :=
-    each (among xs) (variables_in (fst d +' snd d)) &&
-    agree (subst sigma (fst d)) (subst sigma (snd d)).
-
-  (* No solution of the equations keeps the sides of each difference apart. *)
-  Definition refuted (eqs difs : equations) : bool :=
-    let eqs := on_sides normal eqs in
-    some (fun p =>
-      if each (listed eqs) (tests p)
-      then each (fun sigma => some (undoes (unknowns p) sigma) difs) (unifiers p)
-      else false) (answers I).
-End Lookup.
+Definition index_of (F : findings) : index :=
+  let (xs, pairs, sigmas) := example F in
+  let forms := flat_map (fun sigma => on_sides (fun t => flat (subst sigma t)) pairs) sigmas in
+  let sorts := flat_map (fun sigma : sub => map (fun x => (flat (sigma x), sort_of x)) xs) sigmas in
+  {| normal := normal_in forms;
+     suits := if has_sorts F then sorted_in sorts else fun _ => true;
+     refuted := refuted_in forms
+       (map (fun p => Solved (unknowns p) (on_sides flat (tests p)) (unifiers p)) (problems F)) |}.
 
 Section Sound.
   Variable A : algebra.
@@ -84,6 +79,7 @@ Section Sound.
 
   (* What the checker of runs may rely on. *)
   Record reliable (I : index) : Prop := {
+    normal_sound t : same A (normal I t) t;
     agree_sound s t : agree I s t = true -> same A s t;
     suits_sound x m : suits I (x, m) = true -> of_sort A m (sort_of x);
     refuted_sound eqs difs theta : refuted I eqs difs = true -> allowed A theta ->
@@ -108,17 +104,17 @@ Section Sound.
     exemplary (example F) -> Forall covers (problems F) -> reliable (index_of F).
   Proof.
     intros none solves covered. unfold index_of. destruct (example F) as [xs pairs sigmas].
-    set (I := {| answers := _ |}).
+    cbv zeta. set (I := {| normal := _ |}).
     assert (normal_same : forall t, same A (normal I t) t).
-    { intro t. unfold normal. destruct (find _ _) as [e|] eqn:E; [|apply flat_same].
+    { intro t. cbn [normal I]. unfold normal_in.
+      destruct (find _ _) as [e|] eqn:E; [|apply flat_same].
       apply find_some in E
         as [(sigma & [_ H]%solves & ([u v] & <- & ?%H)%in_map_iff)%in_flat_map E].
       apply flat_identical, (same_xor _ L) in E. eapply trans, trans, E; [apply flat_same | auto]. }
     assert (equal : forall s t, agree I s t = true -> same A s t).
     { intros s t E%identical_eq. eapply trans, normal_same. rewrite <- E. apply sym, normal_same. }
-    split; [exact equal | |].
-    - intros x m. unfold suits. cbn [unsorted_index I sorts fst snd].
-      destruct (has_sorts F); [|auto]. cbn [negb].
+    split; [exact normal_same | exact equal | |].
+    - intros x m. cbn [suits I]. destruct (has_sorts F); [|auto]. unfold sorted_in. cbn [fst snd].
       intros [?%String.eqb_eq | (? & known & H)%some_true]%orb_prop; [auto|].
       apply in_flat_map in known as (sigma & [typed _]%solves & (y & <- & _)%in_map_iff).
       cbn [fst snd] in H. destruct (String.eqb_spec (sort_of y) (sort_of x)) as [<-|]; [|easy].

@@ -44,7 +44,7 @@ Section Theory.
       - eapply equal_trans; eassumption.
       - now apply equal_plus.
       - now apply (replace_argument _ _ _ _ _ _ _ L). }
-    split; [exact L | | | | exact kept |].
+    split; [exact L | exact (lawful_decided (in_theory th) _ _ _ model) | | | | exact kept |].
     - intro m. exists m. split; [apply (same_refl L) | constructor].
     - exact (lawful_apart (in_theory th) _ _ _ model unused).
     - exact (lawful_spelling (in_theory th) _ _ _ model unused).

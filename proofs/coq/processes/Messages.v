@@ -13,7 +13,6 @@ Record laws (A : algebra) : Prop := {
   same_app f ss ts : Forall2 (same A) ss ts -> same A (App f ss) (App f ts);
   same_subst sigma s t :
     allowed A sigma -> same A s t -> same A (subst sigma s) (subst sigma t);
-  same_or_not s t : same A s t \/ ~ same A s t;
   variable_sorted x : of_sort A (V x) (sort_of x);
   symbol_sorted f args : of_sort A (App f args) (sort_of f);
   same_sorted x m m' : of_sort A m (sort_of x) -> same A m m' -> of_sort A m' (sort_of x) }.
@@ -43,7 +42,6 @@ Proof.
   - intros sigma s t typed%agree H. apply complete. rewrite !ev_under.
     apply (equiv_sound _ _ L); [|assumption].
     apply (under_fine _ _ _ _ is_fine), (allowed_sound _ _ L _ _ is_fine typed).
-  - intros s t. destruct (N.eq_dec (ev app generic s) (ev app generic t)); auto.
   - intro. apply fitting, is_fine.
   - intros. apply fitting, (symbol_fits _ _ L).
   - intros x m m' ?%fitting E%sound. apply fitting. now rewrite <- E.

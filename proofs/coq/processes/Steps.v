@@ -334,7 +334,7 @@ Section Checker.
     Lemma hear_real s m w' : In s (past w) -> hear s m w = Some w' -> real w'.
     Proof.
       unfold hear. intros ? H. taken_apart; try assumption. apply learn_real.
-      eapply by_sameness; [eapply by_hearing | apply R]; eauto.
+      eapply by_sameness; [eapply by_hearing | apply (agree_sound _ _ R)]; eauto.
     Qed.
   End World.
 
@@ -359,7 +359,8 @@ Section Checker.
     intros is_real. destruct m as [| | | | | |writer reader channel message| | | |]; cbn [take];
       try now apply alone_real. all: intro H.
     - taken_apart. apply learn_real; [assumption | now apply by_inventing, among_in].
-    - taken_apart. apply learn_real; [assumption|]. eapply by_sameness; [|apply R; eassumption].
+    - taken_apart. apply learn_real; [assumption|].
+      eapply by_sameness; [|apply (agree_sound _ _ R); eassumption].
       eapply by_computing; eauto using nth_error_In, recall_all_sound, apply_sound.
     - destruct (nth_error _ _) as [t|] eqn:E; [|easy]. apply nth_error_In, is_real in E.
       destruct (child _ _) as [u|] eqn:F; [|easy]. passed. destruct is_real. split; cbn; auto.

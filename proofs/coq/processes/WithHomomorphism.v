@@ -23,7 +23,8 @@ Section Homomorphism.
     intro is_plain. assert (L := homomorphism_laws).
     assert (unused : forall f, plain f = false -> String.eqb f h = false /\ false = false).
     { intros f ?. split; [apply String.eqb_neq; congruence | reflexivity]. }
-    split; try easy.
+    split; [exact L | | constructor | | | | constructor].
+    - exact (lawful_decided (unsorted (equal h)) _ _ _ homomorphism_lawful).
     - exact (lawful_apart (unsorted (equal h)) _ _ _ homomorphism_lawful unused).
     - exact (lawful_spelling (unsorted (equal h)) _ _ _ homomorphism_lawful unused).
     - intros k s t G. induction 1.

@@ -1,7 +1,7 @@
 (* `s <> t` in a conclusion, by way of the premise `s = t`. *)
 
 From Coq Require Import Bool String List.
-From Xorcert Require Import Spec TheorySpec ProcessSpec QuerySpec Messages History Parts.
+From Xorcert Require Import Spec TheorySpec ProcessSpec QuerySpec Messages Algebras History Parts.
 Import ListNotations.
 
 Definition is_pair (s t : term) (e : term * term) : bool :=
@@ -36,7 +36,8 @@ Proof. destruct e. now intros [->%identical_eq ->%identical_eq]%andb_prop. Qed.
 
 Section Differences.
   Variables (A : algebra) (P : protocol).
-  Hypothesis L : laws A.
+  Hypothesis R : roomy A.
+  Let L := roomy_laws _ R.
   Local Notation agrees sigma e := (same A (subst sigma (fst e)) (subst sigma (snd e))).
 
   Lemma met_too past sigma es : Forall (fun e => agrees sigma e) es -> forall fs ends,
@@ -57,8 +58,8 @@ Section Differences.
     intros later past sigma ends split typed cause around.
     assert (Forall (fun e => agrees sigma e) es \/ exists e, In e es /\ ~ agrees sigma e)
       as [all | (e & F & apart)].
-    { clear - L. induction es as [|e es [|(d & ? & ?)]]; [auto | | right; exists d; simpl; auto].
-      destruct (same_or_not _ L (subst sigma (fst e)) (subst sigma (snd e))); [auto|].
+    { clear - R. induction es as [|e es [|(d & ? & ?)]]; [auto | | right; exists d; simpl; auto].
+      destruct (same_or_not _ R (subst sigma (fst e)) (subst sigma (snd e))); [auto|].
       right. exists e. simpl. auto. }
     { exact (rest _ _ _ _ split typed (met_too _ _ _ all _ _ cause) around). }
     exists sigma. split; [assumption|]. split; [intros x _; apply (same_refl L)|].

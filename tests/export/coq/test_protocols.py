@@ -28,6 +28,10 @@ fun box(bitstring, bitstring): bitstring [private].
 fun open(bitstring): bitstring reduc forall x: bitstring; open(box(a, x)) = a
   otherwise forall x: bitstring, y: bitstring; open(box(y, x)) = x.
 """
+ASSOCIATIVE = """
+fun cat(bitstring, bitstring): bitstring.
+equation forall x: bitstring, y: bitstring, z: bitstring; cat(cat(x, y), z) = cat(x, cat(y, z)).
+"""
 SECRET = "query attacker(s). process"
 READ = "in(c, x: bitstring);"
 INJECTIVE = f"{X} inj-event(e(x)) ==> inj-event(f(x)). process"
@@ -188,6 +192,20 @@ def test_what_the_theorem_does_not_cover_is_named_and_left_to_the_clauses(accept
         assert "claim_holds" in text
         assert "query_is_true" not in text
     accept(texts)
+
+
+def test_a_run_is_one_of_the_model_with_the_equations_that_the_theory_lacks(accept, reject):
+    test = f"{ASSOCIATIVE} {SECRET} if cat(cat(a, b), a) = cat(k, cat(b, s)) then 0 else out(c, s)"
+    texts = {"free": proof(certificate(test)), "linear": proof(certificate(LINEAR + test))}
+    for text in texts.values():
+        assert "unsorted (modulo the_equations)" in text
+        assert "NOTE" not in text
+    accept(texts)
+    regrouped = texts["free"].replace("[c_k; fn_cat [c_b; c_s]]", "[c_a; fn_cat [c_b; c_a]]")
+    equated = texts["free"].replace(
+        "list (term * term) :=", "list (term * term) := (c_a, c_k) ::", 1
+    )
+    assert verdicts(reject, [regrouped, equated]) == ["BadMove", "BadMove"]
 
 
 def test_a_long_process_is_cut_into_definitions(accept):

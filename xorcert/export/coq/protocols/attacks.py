@@ -9,10 +9,15 @@ from xorcert.checker.breaches import terms_of, witnessed
 from xorcert.checker.runs import replay
 from xorcert.export.coq.evidence import Evidence
 from xorcert.export.coq.horn.statement import setting_of
-from xorcert.export.coq.protocols.data import Data, Many, Writer
+from xorcert.export.coq.protocols.data import Data, Many, Name, Writer
 from xorcert.export.coq.protocols.findings import Findings
 from xorcert.export.coq.protocols.moves import Moves
-from xorcert.export.coq.protocols.statement import Position, ProtocolStatement, in_pairs
+from xorcert.export.coq.protocols.statement import (
+    Position,
+    ProtocolStatement,
+    all_equations,
+    in_pairs,
+)
 from xorcert.export.coq.source import Proof, quoted
 from xorcert.limits import Budget
 from xorcert.signatures import Signature
@@ -36,19 +41,34 @@ class Way(NamedTuple):
         )
 
 
+def has_all(protocol: p.Protocol) -> bool:
+    """Say whether the theorem about a run has all the model's equations."""
+    return not protocol.omitted or not protocol.theory.sorts
+
+
 def proof(protocol: p.Protocol, query: p.Query, run: r.Run, budget: Budget) -> Proof:
-    statement = ProtocolStatement(protocol, query, in_theory=False)
+    is_blurred = bool(protocol.omitted) and has_all(protocol)
+    statement = ProtocolStatement(protocol, query, in_theory=False, whole=is_blurred)
     for step in run.steps:
         if isinstance(step, r.Create | r.Invent):
             mark = "#" if isinstance(step, r.Create) else "@"
             statement.string.spell(step.name, mark + step.name.name.removeprefix(FROZEN))
-    found = Findings(Signature(protocol.theory), budget)
+    found = Findings(Signature(protocol.theory), budget, run.blur if is_blurred else None)
+    if is_blurred:
+        for equation in all_equations(protocol):
+            found.blurred(equation)
     moves = Moves(protocol, replay(protocol, run), found)
     breaches = Many("breach", tuple(_breach(query, each, moves) for each in run.breaches))
     attack = "Build_attack", Many("move", tuple(moves.moves)), breaches, _scarce(query, run, moves)
     evidence = setting_of(protocol.theory, in_theory=False).evidence
     modules, findings = found.lemmas(statement, evidence)
     files, laws = _laws(protocol, statement, evidence)
+    index, reasons = "(index_of found)", "the_laws relied_on"
+    if is_blurred:
+        findings += "\n" + _blur(protocol, run, statement)
+        files += ("Blur",)
+        index = f"(Blur.blurred_index the_equations meanings {index})"
+        reasons = "(Blur.modulo_laws _) blur_relied_on"
     text = f"""\
 {modules}Module Run.
 Import Messages Facts Steps Breaches.
@@ -56,13 +76,13 @@ Local Open Scope string_scope.
 
 {Writer("evidence", attack, found.signature, statement)}
 
-Definition the_laws : laws the_algebra := {laws}.
+Definition the_laws : laws ({statement.algebra}) := {laws}.
 {findings}
 
-Lemma accepted : check_attack the_protocol (index_of found) the_query evidence = Accepted.
+Lemma accepted : check_attack the_protocol {index} the_query evidence = Accepted.
 Proof. vm_compute. reflexivity. Qed.
 
-Definition verdict := attack_sound _ _ _ _ the_laws relied_on _ accepted.
+Definition verdict := attack_sound _ _ _ _ {reasons} _ accepted.
 End Run."""
     theorem = "~ holds the_algebra the_protocol the_query", "exact Run.verdict."
     return Proof((*files, "Breaches"), str(statement), text, {"query_is_false": theorem})
@@ -78,6 +98,28 @@ def _laws(
         laws = f"WithHomomorphism.homomorphism_laws {quoted(h)}"
         return (*evidence.files, "WithHomomorphism"), laws
     return evidence.files, "free_laws"
+
+
+def _blur(protocol: p.Protocol, run: r.Run, statement: ProtocolStatement) -> str:
+    """Return the definitions of `meanings` and `blur_relied_on`."""
+    meanings = tuple(
+        ("Blur.Meaning", Name(left), Many("var", tuple(Name(x) for (x,) in left.args)), right)
+        for (left,), right in run.blur
+    )
+    top, within = "fun _ => I", "modulo_xor _"
+    if statement.in_theory:
+        top = "fun m => theory_sorts _ m _ (or_intror eq_refl)"
+        within = "Blur.theory_within the_equations the_theory eq_refl eq_refl"
+    elif (h := protocol.theory.homomorphism) is not None:
+        within = f"Blur.homomorphism_within the_equations {quoted(h)} eq_refl"
+    signature = Signature(protocol.theory)
+    return f"""\
+Module Meanings.
+{Writer("all", Many("Blur.meaning", meanings), signature, statement)}
+End Meanings.
+Definition meanings := Meanings.all.
+Definition blur_relied_on :=
+  Blur.blur_reliable the_equations _ _ meanings the_laws relied_on ({top}) ({within})."""
 
 
 def _breach(query: p.Query, breach: r.Breach, moves: Moves) -> Data:

@@ -12,8 +12,8 @@ from xorcert.problems import Problem, with_theory
 from xorcert.rewriting import applier_in
 from xorcert.signatures import Signature
 from xorcert.substitutions import Substitution, applier
-from xorcert.terms import Atom, Term, is_ground, variables_in
-from xorcert.theories import TOP, sorted_variable
+from xorcert.terms import Atom, Term, atoms_in, is_ground, variables_in, xor
+from xorcert.theories import TOP, Rule, sorted_variable
 from xorcert.unify.search import unify
 
 Pairs = Sequence[tuple[Term, Term]]
@@ -22,7 +22,9 @@ Pairs = Sequence[tuple[Term, Term]]
 class Findings:
     """Collects normal forms, sorts and solved problems. It judges nothing: Coq does."""
 
-    def __init__(self, signature: Signature, budget: Budget) -> None:
+    def __init__(self, signature: Signature, budget: Budget, blur: Sequence[Rule] | None) -> None:
+        """With a `blur`, terms differ only if they do with its meanings for symbols."""
+        self._blur = None if blur is None else {left[0].name: (left, right) for left, right in blur}
         self.signature, self._budget = signature, budget
         self._normalise = applier_in(signature, budget=budget)
         self._normal_forms: dict[Term, Term] = {}
@@ -46,8 +48,32 @@ class Findings:
         if (sort := self.signature.sort(variable)) != TOP:
             self._sorted[value, sort] = None
 
+    def _normal_pair(self, pair: Iterable[Term]) -> tuple[Term, Term]:
+        left, right = self.normal({}, pair)
+        return left, right
+
+    def blurred(self, pair: tuple[Term, Term]) -> tuple[Term, Term]:
+        """Return the normal forms of both sides under the blur."""
+        images: dict[Atom, Term] = {}
+
+        def image(term: Term) -> Term:
+            return xor(*map(images.__getitem__, term))
+
+        for atom in atoms_in(pair):
+            args = tuple(map(image, atom.args))
+            images[atom] = Term((Atom(atom.name, args, atom.is_variable),))
+            if self._blur and atom.name in self._blur and not atom.is_variable:
+                left, right = self._blur[atom.name]
+                values = dict(zip((x.name for (x,) in left[0].args), args, strict=True))
+                (images[atom],) = self.instances(values, [right])
+        return self._normal_pair(map(image, pair))
+
     def refute(self, equations: Pairs, differences: Pairs = ()) -> bool:
         """Say whether each solution of the normal equations undoes one of the differences."""
+        if self._blur is not None:
+            if any(left == right for left, right in map(self._normal_pair, differences)):
+                return True
+            equations, differences = list(map(self.blurred, equations)), ()
         for left, right in equations:
             if left != right and all(map(is_ground, left ^ right)):
                 equations, differences = [(left, right)], ()
@@ -98,7 +124,7 @@ class Findings:
         }
         source.record("found", fields, "findings")
         reasons = f"({kind}_sorts {setting}) ({example}) ({covered})"
-        source.define("relied_on", f"index_reliable the_algebra the_laws found {reasons}")
+        source.define("relied_on", f"index_reliable _ the_laws found {reasons}")
         return modules, "\n".join(source.lines)
 
 

@@ -36,7 +36,7 @@ def proof(certificate: ModelCertificate, budget: Budget) -> Proof:
             found = attacks.proof(protocol, query, evidence, budget)
         else:
             found = _holds(certificate, budget)
-    if protocol.omitted:
+    if protocol.omitted and not (isinstance(evidence, Run) and attacks.has_all(protocol)):
         lines = ", ".join(str(each.line) for each in protocol.omitted)
         found = _noted(found, f"The theory lacks the model's equations on these lines: {lines}.")
     return found._replace(files=(*found.files, "Bits")) if protocol.theory.bits else found
@@ -112,13 +112,13 @@ def _turned(query: p.Query, tops: Sequence[Part]) -> tuple[Data, list[str], str]
     equations = Many("term * term", tuple(("pair", *terms_of(fact)) for fact in supposed))
     given = "Whole.turned (Whole.part 0)"
     if len(tops) == 1:
-        upshot = f"Differences.by_supposing _ _ Room.laws {given} eq_refl Part1.verdict"
+        upshot = f"Differences.by_supposing _ _ Room.verdict {given} eq_refl Part1.verdict"
         return equations, [f"Differences.supposing {given}"], upshot
     stated = [f"Differences.granting {given}"]
     for index in range(len(supposed)):
         stated.append(f"Differences.refuting (nth {index} Whole.turned (T0, T0)) (Whole.part 0)")
     refuted = _all([f"Part{n}.verdict" for n in range(2, len(tops) + 1)])
-    upshot = f"Differences.by_granting _ _ Room.laws {given} eq_refl Part1.verdict ({refuted})"
+    upshot = f"Differences.by_granting _ _ Room.verdict {given} eq_refl Part1.verdict ({refuted})"
     return equations, stated, upshot
 
 

@@ -8,7 +8,8 @@ from xorcert import processes as p
 from xorcert.checker.ground import terms_within
 from xorcert.errors import InputError
 from xorcert.export.coq.source import quoted
-from xorcert.export.coq.statement import Names, Vocabulary
+from xorcert.export.coq.statement import Names, Vocabulary, stated_rules
+from xorcert.programs import equations_of
 from xorcert.signatures import PLAIN, Signature
 from xorcert.terms import Atom, Term, atoms_in
 from xorcert.theories import TOP
@@ -54,6 +55,12 @@ def uncalled(process: p.Process) -> p.Process:
     return process
 
 
+def all_equations(protocol: p.Protocol) -> list[tuple[Term, Term]]:
+    """Return the theory's equations, and then those that it lacks."""
+    theory = protocol.theory._replace(rules=tuple(stated_rules(protocol.theory)))
+    return [*equations_of(theory), *((each.left, each.right) for each in protocol.omitted)]
+
+
 def phase(number: int) -> str:
     if not 0 <= number <= MAX_PHASE:
         raise InputError(f"cannot export to Coq: a phase is not from 0 to {MAX_PHASE:,}")
@@ -63,7 +70,10 @@ def phase(number: int) -> str:
 class ProtocolStatement(Vocabulary):
     """Defines `the_algebra`, `the_protocol` and `the_query`, and as needed `the_theory`."""
 
-    def __init__(self, protocol: p.Protocol, query: p.Query, in_theory: bool) -> None:
+    def __init__(
+        self, protocol: p.Protocol, query: p.Query, in_theory: bool, whole: bool = False
+    ) -> None:
+        """With `whole`, messages are equal by the omitted equations too."""
         theory = protocol.theory
         super().__init__(Signature(theory), in_theory and theory.homomorphism is None)
         self._titles = Names(PLAIN, self.in_theory)  # of events and tables, which have no sort
@@ -77,9 +87,13 @@ class ProtocolStatement(Vocabulary):
             self.setting = f"(HomomorphismSpec.equal {quoted(theory.homomorphism)}%string)"
         else:
             self.kind, self.setting = "unsorted", "eqv"
-        algebra = f"{'in_theory' if self.in_theory else 'unsorted'} {self.setting}"
+        self.algebra = f"{'in_theory' if self.in_theory else 'unsorted'} {self.setting}"
+        if whole:
+            sides = ((self._pattern(a), self._pattern(b)) for a, b in all_equations(protocol))
+            self._paragraph("the_equations", (f"({a}, {b})" for a, b in sides), "term * term")
         self._source.lines.append("")
-        self._source.define("the_algebra", algebra, "algebra")
+        stated = "unsorted (modulo the_equations)" if whole else self.algebra
+        self._source.define("the_algebra", stated, "algebra")
         self._paragraph("attacker", map(self._operation, protocol.operations), "operation")
         self._state_process(protocol.process)
         sorts = dict.fromkeys([TOP, *(sort for sort, _ in theory.sorts)])
