@@ -92,7 +92,7 @@ def _places(value: Any) -> Iterator[tuple[Any, Any]]:
 
 def _scramble(rng: Random, invariant: i.Invariant) -> None:
     """Drop or copy an item, or give one field of a record a value that another has."""
-    places = list(_places(invariant))
+    places = [(v, k) for v, k in _places(invariant) if type(v[k]) is not tuple]  # pairs vary
     holder, key = rng.choice(places)
     old, roll = holder[key], rng.random()
     alike = [v[k] for v, k in places if type(v[k]) is type(old)]
