@@ -32,8 +32,9 @@ Notation "first >> next" := (first next) (at level 90, right associativity, only
    result, and with `None` it fails. *)
 Definition operation := list (list term * option term).
 
-Record protocol := { types : list sort; operations : list operation; passive : bool; main :
-  process }.
+(* The attacker has names of his own in each of the `types`. If `passive`, he sends nothing. *)
+Record protocol := {
+  types : list sort; operations : list operation; passive : bool; main : process }.
 
 (* When messages are the same, and which have a sort. Without sorts, each has all. *)
 Record algebra := { same : term -> term -> Prop; of_sort : term -> sort -> Prop }.
@@ -127,6 +128,7 @@ Section Runs.
 
   (* The process *)
 
+  (* The threads so far. `Parallel`, `Replicate` and `Phase` start theirs without a step. *)
   Inductive started (past : list step) : thread -> Prop :=
   | at_start : started past (Thread {| branches := []; sessions := [] |} 0 [] (main P))
   | by_step s : In s past -> started past (after s)
@@ -148,7 +150,8 @@ Section Runs.
   Definition stored (past : list step) (n : nat) (table : string) (row : list term) : Prop :=
     exists s, In s past /\ act s = Inserts table row /\ phase (mover s) <= n.
 
-  (* What a thread in phase n with the values vs can do, by itself or with the attacker. *)
+  (* What a thread in phase n with the values vs can do, by itself or with the attacker: from its
+     code, the action, the branch that it takes, what it binds, and the code that is left. *)
   Inductive can (past : list step) (n : nat) (vs : values) :
     process -> action -> nat -> values -> process -> Prop :=
   | can_create x p name : fresh past name -> sort_of (String "#" name) = sort_of x ->
