@@ -105,3 +105,11 @@ def test_names_tell_where_they_come_from():
     assert [source_name(x.name) for x in process.then.variables] == ["x", "x'"]
     assert not any(map(is_temporary, process.then.variables))
     assert (tuple_arity(pair.name), tuple_arity("tuple2")) == (2, None)
+
+
+@pytest.mark.parametrize(
+    ("equation", "is_noted"), [("", True), ("equation forall x: key; valid(x) = true.", False)]
+)
+def test_a_test_that_can_never_pass_is_noted(equation, is_noted):
+    model = read(f"fun valid(key): bool. {equation}", "if valid(k) then 0")
+    assert any("'valid' is a constructor" in note for note in model.notes) == is_noted

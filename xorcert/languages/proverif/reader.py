@@ -1,11 +1,11 @@
 """A ProVerif model, read as a protocol and its queries. Proofs rest on this being exact."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from xorcert.errors import InputError, Place
 from xorcert.languages.proverif.checking.declarations import checked
-from xorcert.languages.proverif.checking.symbols import Symbol, Symbols, expressions_in
+from xorcert.languages.proverif.checking.symbols import BOOL, Symbol, Symbols, expressions_in
 from xorcert.languages.proverif.limits import deep_recursion
 from xorcert.languages.proverif.meaning.destructors import reductions_of, require_one_result
 from xorcert.languages.proverif.meaning.equations import theory_of
@@ -15,6 +15,7 @@ from xorcert.languages.proverif.meaning.queries import Queries
 from xorcert.languages.proverif.meaning.vocabulary import Vocabulary, name_of
 from xorcert.languages.proverif.meaning.xor import Xor, recognised
 from xorcert.languages.proverif.parsing.tree import Sources
+from xorcert.messages import quoted
 from xorcert.processes import Model, Protocol, Query, Unsupported, source_name
 from xorcert.signatures import Signature
 from xorcert.storage.files import read_text
@@ -81,7 +82,7 @@ def _read(sources: Sources, wanted: str | None, as_written: bool) -> Model:
             for each in found
         ]
     names = (source_name(xor.function.name),) if xor.function else ()
-    notes = (*xor.notes, *equations.notes, *queries.notes)
+    notes = (*xor.notes, *equations.notes, *queries.notes, *_never_true(declared, protocol))
     return Model(protocol, tuple(found), names, notes, why_xor=xor.why)
 
 
@@ -91,3 +92,17 @@ def _in_use(declared: Sequence[Symbol], used: set[Symbol], symbols: Symbols) -> 
     used = used | {part.symbol for side in sides for part in expressions_in(side)}
     data = [*symbols.tuples.values(), symbols.zero, symbols.successor]
     return {name_of(each) for each in (*used, *data, *(each for each in declared if each.data))}
+
+
+def _never_true(declared: Sequence[Symbol], protocol: Protocol) -> Iterator[str]:
+    """Note each constructor of booleans that no equation gives a value. It looks like a test."""
+    sides = [rule.left for rule in protocol.theory.rules]
+    sides += [side for law in protocol.omitted for side in (law.left, law.right)]
+    defined = {source_name(atom.name) for side in sides for atom in side}
+    for each in declared:
+        is_test = each.role == "constructor" and each.type == BOOL and each.arguments
+        if is_test and each.name not in defined:
+            yield (
+                f"{quoted(each.name)} is a constructor, so it is never true and no test of it "
+                "passes; define it with 'reduc'"
+            )
