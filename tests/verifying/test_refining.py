@@ -3,6 +3,7 @@
 import pytest
 
 import xorcert
+from scripts.benchmark.models import chain
 from xorcert import refining
 from xorcert.limits import Budget
 from xorcert.logic.saturation.engine import Saturation
@@ -88,3 +89,13 @@ def test_an_attack_that_is_no_run_does_not_hide_one_that_is(barred):
     assert alone.result == "undecided"
     assert "no run of the process" in alone.reason
     assert "rejected" not in alone.reason
+
+
+def test_a_value_that_is_masked_anew_takes_clauses_in_proportion():
+    def clauses(parties):
+        verifier, results = decided(chain(parties))
+        assert [each.result for each in results] == ["true", "true", "false"]
+        searches = [s for each in verifier.refiner.searches.values() for s in each.begun.values()]
+        return sum(each.engine.agenda.added for each in searches)
+
+    assert clauses(12) < 2.3 * clauses(6)

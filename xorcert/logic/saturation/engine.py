@@ -35,7 +35,7 @@ from xorcert.logic.saturation.knowledge import Assumptions, Knowledge
 from xorcert.logic.saturation.selection import Selected, Selector
 from xorcert.logic.saturation.simplification import Simplified, Simplifier
 from xorcert.logic.saturation.subsumption import Subject
-from xorcert.logic.store import VARIABLE, Bindings, Replacer
+from xorcert.logic.store import Bindings, Replacer
 from xorcert.logic.unifier import Leaf, Log, compose, partners
 from xorcert.logic.variants import Case, Variant
 
@@ -206,7 +206,7 @@ class Saturation:
         goals = {literal: clause.marks.get(literal, UNRELATED) for literal in clause.goals}
         if self.spans:
             subject = Subject(clause, knowledge, self.assumptions)
-            simplified = self.simplify(clause.head, goals, subject.thin)
+            simplified = self.simplify(subject.lowered_head(), goals, subject.thin)
             forms = [(each.head, each.body) for each in simplified.clauses]
             if forms != [(clause.head, clause.body)]:
                 origin, scope = clause.origin, clause.scope
@@ -308,10 +308,7 @@ class Saturation:
             summands, index = sorted(store.args[generator.head][0]), space
             if not store.open.isdisjoint(summands):
                 self._give_up(f"a variable is a summand in a head of {store.symbols[space].name}")
-            place = space, store.symbol[summands[0]]
-            is_plain = len(summands) == 1 and not generator.body and place[1] != VARIABLE
-            if is_plain and not knowledge.is_routine(generator):
-                knowledge.givers[place].append(generator)
+            knowledge.note(generator)
         # Cases that arise here may begin to wait, and will find the generator for themselves.
         due = [(each, atom) for atom in summands for each in self.waiting[index].find(atom)]
         due += [(each, generator.head) for each in self.linear[space]]

@@ -10,7 +10,7 @@ from xorcert.logic.matching import Matcher, twins
 from xorcert.logic.preparation import Place, Prepared
 from xorcert.logic.saturation.clauses import Derived
 from xorcert.logic.span import Span
-from xorcert.logic.store import Sum, Symbol
+from xorcert.logic.store import VARIABLE, Sum, Symbol
 from xorcert.logic.unifier import clash
 from xorcert.logic.variants import Variant, as_written
 
@@ -28,6 +28,8 @@ class Knowledge:
         self.rows: dict[Place, Derived] = {}  # the spans' rows as generators, by their pivots
         self.constructors: dict[Place, Derived] = {}
         self._fitting: dict[tuple[int, int], bool] = {}
+        # Generators of sums, each with a largest summand that has all the head's variables.
+        self.masks: dict[Place, list[tuple[Derived, int]]] = defaultdict(list)
         self.givers: dict[Place, list[Derived]] = defaultdict(list)
         self.inclusions: list[Derived] = []  # lemmas, each of which may cite those before it
         self.above: dict[int, list[int]] = {space: [space] for space in self.spans}
@@ -77,6 +79,18 @@ class Knowledge:
             return self.is_fact(clause)
         place = store.symbol[clause.head], store.symbol[min(store.args[clause.head][0])]
         return self.constructors.get(place) is clause
+
+    def note(self, generator: Derived) -> None:
+        """Take in a generator for a space, if it can simplify other clauses."""
+        store, space = self.store, self.store.symbol[generator.head]
+        (term,) = store.args[generator.head]
+        top = max(term, key=store.rank)
+        if generator.body or store.symbol[top] == VARIABLE or self.is_routine(generator):
+            return
+        if len(term) == 1:
+            self.givers[space, store.symbol[top]].append(generator)
+        elif store.mask[top] == store.mask[generator.head]:
+            self.masks[space, store.symbol[top]].append((generator, top))
 
     def builds(self, space: int, atom: int) -> bool:
         """Say whether a constructor gives this application from its arguments."""

@@ -157,19 +157,51 @@ class Subject:
         return not left or not self.knowledge.spans[space].reduce(left)
 
     def _gives(self, generator: Derived, atom: int, given: set[int], depth: int) -> bool:
-        store = self.store
-        if generator.is_gone or generator.lasting & ~self.clause.signs:
-            return False
-        space = store.symbol[generator.head]
-        (pattern,) = generator.apart(store).sum(store.args[generator.head][0])
-        if not (match := self.matcher.extended(({}, ()), pattern, atom)):
-            return False
-        for sigma in self.covers(generator, match):
-            values = generator.values(store, sigma)
-            if all(self._gives_goal(space, each, values, given, depth) for each in generator.known):
-                self.helpers.append((generator, values))
-                return True
+        (summand,) = self.store.args[generator.head][0]
+        for values in self._instances(generator, summand, atom, given, depth):
+            self.helpers.append((generator, values))
+            return True
         return False
+
+    def _instances(
+        self, generator: Derived, summand: int, atom: int, given: set[int], depth: int
+    ) -> Iterator[Bindings]:
+        """Yield values that make a summand of a generator's head `atom`, and its goals hold."""
+        store, space = self.store, self.store.symbol[generator.head]
+        if generator.is_gone or store.lasting[summand] & ~store.signs[atom]:
+            return
+        pattern = generator.apart(store).literal(summand)
+        if match := self.matcher.extended(({}, ()), pattern, atom):
+            for sigma in self.covers(generator, match):
+                values = generator.values(store, sigma)
+                goals = generator.known
+                are_given = all(self._gives_goal(space, g, values, given, depth) for g in goals)
+                if are_given and self._is_irreducible(generator, sigma):
+                    yield values
+
+    def lowered_head(self) -> int:
+        """Trade summands of a solved head for smaller ones, as elimination does with facts.
+
+        Otherwise a value that is masked anew n times takes n steps to trace back.
+        """
+        store, head = self.store, self.clause.head
+        if self.clause.body or (space := store.symbol[head]) not in self.knowledge.spans:
+            return head
+        (term,) = store.args[head]
+        while len(term) > 1 and (row := self._row_for(space, term)):
+            term ^= row
+        return store.atom(space, (term,))
+
+    def _row_for(self, space: int, term: Sum) -> Sum | None:
+        store = self.store
+        for atom in term:
+            for generator, summand in self.knowledge.masks.get((space, store.symbol[atom]), ()):
+                for values in self._instances(generator, summand, atom, self.given[space], 0):
+                    row = Replacer(store, values).sum(store.args[generator.head][0])
+                    if row and max(row, key=store.rank) == atom:
+                        self.helpers.append((generator, values))
+                        return row
+        return None
 
     def _gives_goal(
         self, space: int, literal: int, values: Bindings, given: set[int], depth: int
