@@ -12,7 +12,7 @@ from typing import Any
 
 import xorcert
 from scripts.forge.statements import searched
-from xorcert.invariants import Claim
+from xorcert.clauses.invariants import Claim
 
 CORPUS = Path(__file__).resolve().parents[1] / "proofs" / "corpus"
 

@@ -7,10 +7,10 @@ from types import NoneType, UnionType
 from typing import Any, Union, get_args, get_origin, get_type_hints
 
 from xorcert import certificates as c
-from xorcert import processes, runs
+from xorcert.clauses.invariants import Invariant, Step
 from xorcert.formats.model_certificate import FORMAT, TAGGED
 from xorcert.formats.records import is_step, kind_name
-from xorcert.invariants import Invariant, Step
+from xorcert.protocols import processes, runs
 from xorcert.terms import Atom, Term
 from xorcert.verdicts import FALSE, TRUE, Proved
 

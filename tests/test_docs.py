@@ -12,9 +12,10 @@ from typing import get_args
 import pytest
 
 import xorcert
-from xorcert import invariants, runs
 from xorcert.certificates import RULES
+from xorcert.clauses import invariants
 from xorcert.formats.records import kind_name
+from xorcert.protocols import runs
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "examples" / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]

@@ -35,8 +35,8 @@ if TYPE_CHECKING:
     from xorcert.certificates import Certificate
     from xorcert.errors import InputError, Rejected, Undecided
     from xorcert.problems import Problem
-    from xorcert.processes import Model
     from xorcert.programs import Program, ProgramCertificate
+    from xorcert.protocols.processes import Model
     from xorcert.querying import Verdict
     from xorcert.regression.runner import CaseResult, Regression, regress
     from xorcert.solving import Report, Solution
@@ -99,7 +99,7 @@ _HOMES = {
     "certificates": ("Certificate",),
     "errors": ("InputError", "Rejected", "Undecided"),
     "problems": ("Problem",),
-    "processes": ("Model",),
+    "protocols.processes": ("Model",),
     "programs": ("Program", "ProgramCertificate"),
     "querying": ("Verdict",),
     "regression.runner": ("CaseResult", "Regression", "regress"),

@@ -31,7 +31,7 @@ from xorcert.terms import ZERO, Atom, Term
 
 if TYPE_CHECKING:
     from xorcert.auditing.verdict import Audit
-    from xorcert.processes import Model
+    from xorcert.protocols.processes import Model
     from xorcert.verdicts import ModelCertificate, QueryResult
 
 T = TypeVar("T")

@@ -3,15 +3,15 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
-from xorcert.invariants import Invariant
-from xorcert.literals import DIF as DIF
-from xorcert.literals import EQUALS as EQUALS
-from xorcert.literals import Clause as Clause
-from xorcert.literals import Literal as Literal
-from xorcert.literals import Signature as Signature
-from xorcert.literals import arguments_of as arguments_of
-from xorcert.literals import spelt as spelt
-from xorcert.literals import variables_of as variables_of
+from xorcert.clauses.invariants import Invariant
+from xorcert.clauses.literals import DIF as DIF
+from xorcert.clauses.literals import EQUALS as EQUALS
+from xorcert.clauses.literals import Clause as Clause
+from xorcert.clauses.literals import Literal as Literal
+from xorcert.clauses.literals import Signature as Signature
+from xorcert.clauses.literals import arguments_of as arguments_of
+from xorcert.clauses.literals import spelt as spelt
+from xorcert.clauses.literals import variables_of as variables_of
 from xorcert.substitutions import Substitution
 from xorcert.terms import Atom, Term, variable_term
 from xorcert.theories import FREE, Rule, Theory

@@ -79,7 +79,7 @@ def check_program(
     claims: Iterable[str] | None = None,
 ) -> Report:
     """With `program`, the certificate must be for it. With `claims`, it must make them."""
-    from xorcert.checker.horn import prove_program
+    from xorcert.checker.programs.horn import prove_program
 
     require_program(certificate.program)
     if isinstance(program, Program):

@@ -13,13 +13,13 @@ from contextlib import closing
 from heapq import heappop, heappush
 from typing import NamedTuple
 
-from xorcert import processes as p
+from xorcert.clauses.invariants import Attack, Claim
+from xorcert.clauses.literals import Literal
 from xorcert.errors import Undecided
-from xorcert.invariants import Attack, Claim
 from xorcert.limits import Budget
-from xorcert.literals import Literal
 from xorcert.logic.turns import Searches
-from xorcert.runs import Run
+from xorcert.protocols import processes as p
+from xorcert.protocols.runs import Run
 from xorcert.translation.attacker import public_names
 from xorcert.translation.origins import Origin, Path
 from xorcert.translation.outline import below

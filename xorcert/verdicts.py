@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 from xorcert import programs
 from xorcert.certificates import MODEL_CLAIMS
-from xorcert.invariants import Invariant
-from xorcert.processes import AnyOf, Protocol, Query
-from xorcert.runs import Run
+from xorcert.clauses.invariants import Invariant
+from xorcert.protocols.processes import AnyOf, Protocol, Query
+from xorcert.protocols.runs import Run
 from xorcert.translation import VERSION
 from xorcert.translation.walk import Options
 

@@ -8,12 +8,12 @@ from contextlib import contextmanager, suppress
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from xorcert import processes as p
-from xorcert.checker.protocols import Checker
+from xorcert.checker.models.protocols import Checker
 from xorcert.errors import InputError, Rejected, Undecided
 from xorcert.limits import Budget
 from xorcert.messages import plural, printable, quoted
-from xorcert.runs import Run
+from xorcert.protocols import processes as p
+from xorcert.protocols.runs import Run
 from xorcert.solving import Report
 from xorcert.translation.parts import facts_of, parts_of
 from xorcert.verdicts import (

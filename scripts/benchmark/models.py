@@ -12,7 +12,7 @@ from pathlib import Path
 from scripts.benchmark.timing import Run, race, run, xorcert
 from xorcert import load_model
 from xorcert.limits import Budget
-from xorcert.processes import Query
+from xorcert.protocols.processes import Query
 from xorcert.translation.parts import parts_of
 from xorcert.translation.translator import Translator
 from xorcert.translation.walk import Options

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import xorcert
-from xorcert.signatures import Signature, signature_of
+from xorcert.algebra.signatures import Signature, signature_of
 
 Document = dict[str, Any]
 

@@ -8,9 +8,9 @@ from contextlib import contextmanager
 from types import CodeType
 from typing import Any
 
-from xorcert.checker import equations
-from xorcert.checker.cases import State
-from xorcert.checker.invariants import Induction
+from xorcert.checker.programs import equations
+from xorcert.checker.programs.cases import State
+from xorcert.checker.programs.invariants import Induction
 
 # A function, some of its text, and what replaces that.
 FAULTS: dict[str, tuple[Any, str, str]] = {

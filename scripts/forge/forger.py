@@ -13,14 +13,14 @@ from scripts.forge.moves import Moves
 from scripts.forge.oracle import is_broken
 from scripts.forge.statements import Statement, neighbour, searched, statement
 from xorcert import InputError, Rejected, Undecided
-from xorcert import invariants as i
-from xorcert.checker import correspondences
-from xorcert.checker.cases import Split, State
-from xorcert.checker.invariants import Induction
 from xorcert.checker.obligations import Demand, Obligation
+from xorcert.checker.programs import correspondences
+from xorcert.checker.programs.cases import Split, State
+from xorcert.checker.programs.invariants import Induction
 from xorcert.checker.prover import prove_demanded
+from xorcert.clauses import invariants as i
+from xorcert.clauses.literals import Clause, Literal
 from xorcert.limits import Budget
-from xorcert.literals import Clause, Literal
 from xorcert.programs import Program
 from xorcert.terms import Atom, Term, cancel, xor
 

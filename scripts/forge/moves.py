@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from random import Random
 from typing import Any
 
-from xorcert import invariants as i
 from xorcert.certificates import Instance
-from xorcert.checker.cases import State
-from xorcert.checker.invariants import Induction
+from xorcert.checker.programs.cases import State
+from xorcert.checker.programs.invariants import Induction
+from xorcert.clauses import invariants as i
+from xorcert.clauses.literals import DIF, EQUALS, Clause, Literal, arguments_of, variables_of
 from xorcert.errors import Rejected
-from xorcert.literals import DIF, EQUALS, Clause, Literal, arguments_of, variables_of
 from xorcert.steps.theories import rule_sorts
 from xorcert.terms import ZERO, Atom, Term, atoms_in, cancel, same_symbol
 from xorcert.theories import sorted_variable

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations, islice, product
 from typing import Any
 
-from xorcert.invariants import Claim
-from xorcert.literals import DIF, EQUALS, Literal, variables_of
+from xorcert.clauses.invariants import Claim
+from xorcert.clauses.literals import DIF, EQUALS, Literal, variables_of
 from xorcert.programs import Program
 from xorcert.terms import Term
 

@@ -7,9 +7,9 @@ from random import Random
 from typing import Any, NamedTuple
 
 from xorcert import Undecided, parse_program
-from xorcert.invariants import Alternative, Claim, Invariant
+from xorcert.clauses.invariants import Alternative, Claim, Invariant
+from xorcert.clauses.literals import Clause, Literal
 from xorcert.limits import Budget
-from xorcert.literals import Clause, Literal
 from xorcert.logic.turns import Searches
 from xorcert.programs import Program
 from xorcert.terms import ZERO, variable_term

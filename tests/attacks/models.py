@@ -1,14 +1,14 @@
 """Small models, and the run that the search makes of the first attack on their clauses."""
 
-from xorcert import processes as p
 from xorcert.attacks.search import find_run
-from xorcert.checker.breaches import check_run
+from xorcert.checker.models.breaches import check_run
 from xorcert.checker.prover import prove_demanded
+from xorcert.clauses.invariants import Attack
 from xorcert.errors import Place
-from xorcert.invariants import Attack
 from xorcert.languages.proverif.reader import read_model
 from xorcert.limits import Budget
 from xorcert.logic.turns import Searches
+from xorcert.protocols import processes as p
 from xorcert.translation.parts import parts_of
 from xorcert.translation.translator import Translator
 from xorcert.translation.walk import Options

@@ -3,9 +3,9 @@
 import pytest
 
 from tests.attacks.models import attack_on, count, first_run, model_of, sessions
-from xorcert import processes as p
-from xorcert import runs as r
 from xorcert.attacks.search import NoRun
+from xorcert.protocols import processes as p
+from xorcert.protocols import runs as r
 
 AGREES = "event(end(x)) ==> event(begin(x))"
 INJECTIVE = "inj-event(end(x)) ==> inj-event(begin(x))"

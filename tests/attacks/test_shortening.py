@@ -3,12 +3,12 @@
 import pytest
 
 from tests.attacks.models import attack_on, checked, count, model_of, sessions
-from xorcert import processes as p
-from xorcert import runs as r
 from xorcert.attacks.search import find_run
-from xorcert.invariants import Attack, Instance
+from xorcert.clauses.invariants import Attack, Instance
+from xorcert.clauses.literals import variables_of
 from xorcert.limits import Budget
-from xorcert.literals import variables_of
+from xorcert.protocols import processes as p
+from xorcert.protocols import runs as r
 from xorcert.terms import ZERO, Atom, Term, variable_term
 from xorcert.translation.origins import Origin
 from xorcert.translation.parts import parts_of

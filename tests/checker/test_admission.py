@@ -127,7 +127,7 @@ def test_the_deepest_rules_are_within_pythons_stack():
 
 
 def test_an_enormous_normal_form_is_not_built(monkeypatch):
-    monkeypatch.setattr("xorcert.rewriting.MAX_BUILT", 2_000)
+    monkeypatch.setattr("xorcert.algebra.rewriting.MAX_BUILT", 2_000)
     theory = unadmitted(chain(8, "#(#(X))"))
     small, large = (certificate_in(theory, (), f"{t} = {t}") for t in ("f0(a)", "f0(f0(f0(a)))"))
     assert xorcert.solve(small.problem, certify=True).claims

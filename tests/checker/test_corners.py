@@ -4,10 +4,10 @@ import pytest
 
 import xorcert
 from xorcert import certificates as c
+from xorcert.algebra.rewriting import applier_in
+from xorcert.algebra.signatures import Signature
 from xorcert.checker.admission import Inadmissible, admit
-from xorcert.checker.homomorphism import HomomorphicLayout
-from xorcert.rewriting import applier_in
-from xorcert.signatures import Signature
+from xorcert.checker.theories.homomorphism import HomomorphicLayout
 from xorcert.steps.theories import Shape
 from xorcert.terms import Atom, Term
 from xorcert.theories import Rule, Theory

@@ -11,8 +11,8 @@ import pytest
 
 import xorcert
 from xorcert import certificates as c
-from xorcert.checker.invariants import Induction
-from xorcert.invariants import Step
+from xorcert.checker.programs.invariants import Induction
+from xorcert.clauses.invariants import Step
 
 ROOT = Path(__file__).parents[2]
 CORPUS = sorted((ROOT / "proofs" / "corpus").glob("*.json"))

@@ -20,13 +20,13 @@ from xorcert.checker.obligations import Obligation
 
 ROOT = Path(__file__).parents[2]
 CERTIFICATE = ROOT / "proofs" / "corpus" / "cancel.json"
-TRUSTED = """checker certificates errors limits messages polynomials problems programs rewriting
-    runs processes invariants literals signatures steps substitutions terms theories
-    translation verdicts""".split()  # noqa: SIM905
+TRUSTED = """algebra certificates checker clauses errors limits messages problems
+    programs protocols steps substitutions terms theories translation
+    verdicts""".split()  # noqa: SIM905
 
 
 def nodes():
-    files = sorted((ROOT / "xorcert" / "checker").glob("*.py"))
+    files = sorted((ROOT / "xorcert" / "checker").rglob("*.py"))
     assert len(files) > 3
     return [node for file in files for node in ast.walk(ast.parse(file.read_text("utf-8")))]
 

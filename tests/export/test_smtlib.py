@@ -8,7 +8,7 @@ import pytest
 import z3
 
 import xorcert
-from tests.checker.invariants.building import shown
+from tests.checker.programs.invariants.building import shown
 from tests.forgery import clash, instance, read, substitution, written
 from tests.unify.test_theorems import planted
 from xorcert.export.smtlib.programs import program_to_smtlib
@@ -44,7 +44,7 @@ def test_z3_agrees_on_invariants_and_guards(cli, path):
 
 
 def test_a_false_sum_in_an_invariant_gives_sat(monkeypatch):
-    monkeypatch.setattr("xorcert.checker.cases.cancel", lambda _: xorcert.ZERO)
+    monkeypatch.setattr("xorcert.checker.programs.cases.cancel", lambda _: xorcert.ZERO)
     assert replies(program_to_smtlib(shown("?- dif(a + b, 0).").certificate)) == ["sat"]
 
 

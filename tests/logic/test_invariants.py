@@ -3,7 +3,7 @@
 import pytest
 
 from xorcert import Undecided, parse_program, query
-from xorcert.invariants import Claim, Invariant
+from xorcert.clauses.invariants import Claim, Invariant
 from xorcert.limits import Budget
 from xorcert.logic import turns
 from xorcert.logic.searching import FAITHFUL

@@ -10,13 +10,13 @@ from random import Random
 import pytest
 
 from xorcert import ProgramCertificate, Term, check, parse_program, query, substitute
-from xorcert.invariants import Claim, Invariant
+from xorcert.algebra.rewriting import applier_in
+from xorcert.algebra.signatures import Signature
+from xorcert.clauses.invariants import Claim, Invariant
 from xorcert.limits import Budget
 from xorcert.logic.searching import FAITHFUL, FORWARD, ON_DEMAND
 from xorcert.logic.turns import Searches, _Attempt, _proof
 from xorcert.programs import Model, Proof, variables_of
-from xorcert.rewriting import applier_in
-from xorcert.signatures import Signature
 from xorcert.terms import Atom, cancel
 
 COUNT = int(os.environ.get("XORCERT_PROGRAMS", "50"))

@@ -6,8 +6,8 @@ from random import Random
 import pytest
 
 from xorcert import Undecided, load_program, parse_program, parse_term, query
+from xorcert.clauses.invariants import Invariant
 from xorcert.errors import Place
-from xorcert.invariants import Invariant
 from xorcert.loading.programs import expectation
 from xorcert.logic import store, turns
 

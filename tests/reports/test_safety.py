@@ -1,6 +1,6 @@
 import xorcert
 from xorcert import programs as p
-from xorcert.checker.protocols import Checker, for_countermodel
+from xorcert.checker.models.protocols import Checker, for_countermodel
 from xorcert.limits import Budget
 from xorcert.reports.models import evidence_lines
 from xorcert.reports.safety import why_query_fails

@@ -3,10 +3,10 @@
 import pytest
 
 import xorcert
-from xorcert import processes as p
 from xorcert.errors import Rejected, Undecided
 from xorcert.limits import Budget
 from xorcert.logic.turns import Searches
+from xorcert.protocols import processes as p
 from xorcert.terms import Atom, Term
 from xorcert.theories import FREE
 from xorcert.translation.parts import parts_of

@@ -3,7 +3,7 @@
 import pytest
 
 import xorcert
-from xorcert import processes as p
+from xorcert.protocols import processes as p
 from xorcert.terms import Atom
 
 HEAD = "free c: channel. free s: bitstring [private]. "

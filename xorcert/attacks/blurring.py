@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from xorcert.checker.ground import Blur, Values
-from xorcert.processes import Protocol
+from xorcert.checker.models.ground import Blur, Values
 from xorcert.programs import equations_of
+from xorcert.protocols.processes import Protocol
 from xorcert.terms import ZERO, Atom, Term, atoms_in, variable_term, xor
 from xorcert.theories import Rule
 

@@ -4,14 +4,14 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations, islice
 from typing import NamedTuple
 
-from xorcert import processes as p
-from xorcert import runs as r
+from xorcert.algebra.rewriting import applier_in
 from xorcert.attacks.equations import Pairs
 from xorcert.attacks.knowledge import Knowledge
 from xorcert.attacks.scenes import Scene
-from xorcert.checker.breaches import Goal, Partner, Way, terms_of, ways_after, witnessed
-from xorcert.checker.runs import Moment, World
-from xorcert.rewriting import applier_in
+from xorcert.checker.models.breaches import Goal, Partner, Way, terms_of, ways_after, witnessed
+from xorcert.checker.models.runs import Moment, World
+from xorcert.protocols import processes as p
+from xorcert.protocols import runs as r
 from xorcert.substitutions import Substitution, applier
 from xorcert.terms import ZERO, Term, atoms_in, variables_in
 from xorcert.unify.search import unify

@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Sequence
 from itertools import count
 
-from xorcert.checker.ground import Values
+from xorcert.algebra.rewriting import applier_in
+from xorcert.algebra.signatures import Signature
+from xorcert.checker.models.ground import Values
 from xorcert.errors import Rejected, Undecided
 from xorcert.limits import Budget
 from xorcert.problems import Problem, with_theory
-from xorcert.rewriting import applier_in
-from xorcert.runs import Matched, Outcome, Unmatched
-from xorcert.signatures import Signature
+from xorcert.protocols.runs import Matched, Outcome, Unmatched
 from xorcert.substitutions import Substitution
 from xorcert.terms import ZERO, Atom, Term, atoms_in, is_ground, same_symbol, variables_in
 from xorcert.theories import TOP, sorted_variable

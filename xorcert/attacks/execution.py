@@ -3,14 +3,14 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from xorcert import processes as p
-from xorcert import runs as r
 from xorcert.attacks.breaking import Instance, find_breaches, instances_in
 from xorcert.attacks.knowledge import Knowledge
 from xorcert.attacks.places import Spot, ways_to
 from xorcert.attacks.plans import Plan
 from xorcert.attacks.scenes import Scene
-from xorcert.checker.runs import Thread
+from xorcert.checker.models.runs import Thread
+from xorcert.protocols import processes as p
+from xorcert.protocols import runs as r
 from xorcert.substitutions import Substitution
 from xorcert.terms import Term, variables_in
 from xorcert.translation.origins import Applied

@@ -10,9 +10,9 @@ from itertools import count
 from math import inf
 from typing import NamedTuple
 
-from xorcert import runs as r
 from xorcert.attacks.operations import Operations
 from xorcert.errors import Rejected
+from xorcert.protocols import runs as r
 from xorcert.terms import Atom, Term, depth_of
 from xorcert.theories import TOP
 from xorcert.translation.origins import Applied

@@ -4,11 +4,11 @@ from collections import deque
 from collections.abc import Iterator
 from itertools import islice, pairwise
 
-from xorcert import processes as p
 from xorcert.attacks.breaking import differences_that_hold
 from xorcert.attacks.execution import Execution, Standstill
 from xorcert.attacks.places import Spot
 from xorcert.attacks.plans import Plan, Read, merged, unified
+from xorcert.protocols import processes as p
 from xorcert.substitutions import Substitution, applier
 from xorcert.terms import Atom, Term, is_ground
 from xorcert.translation.outline import below

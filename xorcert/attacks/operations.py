@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from xorcert.algebra.rewriting import matches
 from xorcert.attacks.places import Names
-from xorcert.processes import Operation
-from xorcert.rewriting import matches
-from xorcert.runs import Matched, Outcome
+from xorcert.protocols.processes import Operation
+from xorcert.protocols.runs import Matched, Outcome
 from xorcert.substitutions import Substitution
 from xorcert.terms import Atom, Term, arguments_in, atoms_in, variables_in, xor
 from xorcert.translation.origins import Applied

@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from xorcert import processes as p
 from xorcert.attacks.equations import Equations
-from xorcert.runs import new_name
+from xorcert.protocols import processes as p
+from xorcert.protocols.runs import new_name
 from xorcert.substitutions import rewriter
 from xorcert.terms import Atom, Term
 from xorcert.translation.origins import Path

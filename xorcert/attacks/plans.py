@@ -7,13 +7,13 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations, islice
 from typing import NamedTuple
 
-from xorcert import processes as p
+from xorcert.algebra.rewriting import applier_in
+from xorcert.algebra.signatures import Signature
 from xorcert.attacks.equations import Equations, Pairs
 from xorcert.attacks.places import Names, Place, Spot, ways_to
-from xorcert.invariants import Attack
-from xorcert.literals import variables_of
-from xorcert.rewriting import applier_in
-from xorcert.signatures import Signature
+from xorcert.clauses.invariants import Attack
+from xorcert.clauses.literals import variables_of
+from xorcert.protocols import processes as p
 from xorcert.substitutions import Substitution, applier, image
 from xorcert.terms import Atom, Term, atoms_in
 from xorcert.translation.origins import Applied, Origin

@@ -2,14 +2,14 @@
 
 from copy import copy
 
-from xorcert import processes as p
 from xorcert.attacks.blurring import find_blur
 from xorcert.attacks.equations import Equations
 from xorcert.attacks.operations import Operations
 from xorcert.attacks.places import Names, Place
 from xorcert.attacks.trusting import Trusting
-from xorcert.checker.runs import World
+from xorcert.checker.models.runs import World
 from xorcert.limits import Budget
+from xorcert.protocols import processes as p
 
 
 class Scene:

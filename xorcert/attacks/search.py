@@ -4,7 +4,6 @@ from heapq import heappop, heappush
 from itertools import count, islice
 from typing import NamedTuple
 
-from xorcert import processes as p
 from xorcert.attacks.execution import Execution
 from xorcert.attacks.mending import mended
 from xorcert.attacks.places import Place
@@ -12,9 +11,10 @@ from xorcert.attacks.plans import Plan, plan_of, settled
 from xorcert.attacks.scenes import Scene
 from xorcert.attacks.shortening import shortened
 from xorcert.attacks.slicing import sliced
-from xorcert.invariants import Attack
+from xorcert.clauses.invariants import Attack
 from xorcert.limits import Budget
-from xorcert.runs import Run
+from xorcert.protocols import processes as p
+from xorcert.protocols.runs import Run
 from xorcert.translation.origins import Path
 from xorcert.translation.translator import Translation
 

@@ -4,14 +4,14 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from xorcert import processes as p
-from xorcert import runs as r
 from xorcert.attacks.execution import Execution
 from xorcert.attacks.places import Spot, ways_to
 from xorcert.attacks.plans import Plan, Read, merged, substituted, unified
 from xorcert.attacks.scenes import Scene
 from xorcert.attacks.slicing import needed_steps
 from xorcert.errors import Rejected, Undecided
+from xorcert.protocols import processes as p
+from xorcert.protocols import runs as r
 from xorcert.substitutions import rewriter
 from xorcert.terms import ZERO, Atom, Term, arguments_in, atoms_in
 from xorcert.theories import TOP

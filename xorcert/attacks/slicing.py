@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 
-from xorcert import processes as p
-from xorcert import runs as r
 from xorcert.attacks.breaking import Instance, breaches_among
 from xorcert.attacks.scenes import Scene
-from xorcert.checker.runs import Moment
+from xorcert.checker.models.runs import Moment
+from xorcert.protocols import processes as p
+from xorcert.protocols import runs as r
 from xorcert.terms import atoms_in
 from xorcert.translation.parts import facts_of
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Sequence
 
-from xorcert.checker.ground import Pairs, Values
+from xorcert.checker.models.ground import Pairs, Values
 from xorcert.limits import Budget
-from xorcert.processes import Protocol, Stop
-from xorcert.runs import Unmatched
+from xorcert.protocols.processes import Protocol, Stop
+from xorcert.protocols.runs import Unmatched
 from xorcert.substitutions import Substitution
 from xorcert.terms import Term, variables_in
 from xorcert.theories import Rule

@@ -5,10 +5,10 @@ from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
 from xorcert import certificates as c
+from xorcert.algebra.rewriting import applier_in, rewriter_in
+from xorcert.algebra.signatures import signature_of
 from xorcert.limits import Budget
 from xorcert.problems import Problem, atoms_of
-from xorcert.rewriting import applier_in, rewriter_in
-from xorcert.signatures import signature_of
 from xorcert.spelling import written
 from xorcert.steps.theories import IllSorted
 from xorcert.substitutions import Substitution

@@ -5,6 +5,7 @@ import shutil
 from collections.abc import Sequence
 from functools import partial
 
+from xorcert.algebra.signatures import Signature
 from xorcert.answers import Answer
 from xorcert.challenge.editing import arities, replaced, written_atoms
 from xorcert.challenge.running import run
@@ -13,7 +14,6 @@ from xorcert.errors import InputError, Place
 from xorcert.languages.maude.answers.output import Binding, printed, replies
 from xorcert.problems import Problem
 from xorcert.reports.results import unifiers_to_json
-from xorcert.signatures import Signature
 from xorcert.syntax.names import Scope
 from xorcert.syntax.parser import parse_term
 from xorcert.terms import Atom, Term

@@ -10,12 +10,12 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import chain, count, pairwise
 from weakref import WeakValueDictionary
 
+from xorcert.algebra.rewriting import applier_in
+from xorcert.algebra.signatures import Signature, subsorts
 from xorcert.errors import InputError, Undecided
 from xorcert.limits import Budget
 from xorcert.messages import quoted, shortened
 from xorcert.problems import Problem, atoms_of, require_signature, role
-from xorcert.rewriting import applier_in
-from xorcert.signatures import Signature, subsorts
 from xorcert.substitutions import FROZEN, applier, rewriter
 from xorcert.terms import Atom, Term, atoms_in, same_symbol
 from xorcert.theories import (

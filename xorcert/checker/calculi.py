@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from typing import Any
 
 from xorcert import programs as p
+from xorcert.algebra.signatures import Signature, signature_of
 from xorcert.checker import pairing, rules
 from xorcert.checker.obligations import Demand, Layout
 from xorcert.checker.rules import Branch, Rules, replay
 from xorcert.errors import InputError, Rejected
 from xorcert.limits import Budget
 from xorcert.problems import Problem, with_theory
-from xorcert.signatures import Signature, signature_of
 from xorcert.substitutions import Substitution, freezing
 from xorcert.terms import ZERO, Term
 from xorcert.theories import FREE
@@ -20,12 +20,12 @@ FREE_RULES: Rules = {**rules.RULES, **pairing.RULES}
 
 def _calculus(signature: Signature) -> tuple[type[Layout], Rules]:
     if signature.theory.homomorphism is not None:
-        from xorcert.checker import homomorphism  # most problems need no theory's file
+        from xorcert.checker.theories import homomorphism  # most problems need no theory's file
 
         return homomorphism.HomomorphicLayout, homomorphism.RULES
     if not signature.refined:
         return Layout, FREE_RULES
-    from xorcert.checker import commutativity, rewriting, sorts
+    from xorcert.checker.theories import commutativity, rewriting, sorts
 
     return rewriting.RewritingLayout, {
         **FREE_RULES,

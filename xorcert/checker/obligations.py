@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
+from xorcert.algebra.signatures import PLAIN, Signature
 from xorcert.errors import Rejected, Undecided
 from xorcert.limits import MAX_SUMMANDS
-from xorcert.signatures import PLAIN, Signature
 from xorcert.substitutions import Substitution
 from xorcert.terms import Atom, Term, atoms_in, cancel, depth_of, xor
 

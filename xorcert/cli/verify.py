@@ -12,7 +12,7 @@ from xorcert.cli.outcomes import claim_lines, report_notes, require_no_notes
 from xorcert.errors import Place
 from xorcert.limits import Budget
 from xorcert.messages import plural, printable
-from xorcert.processes import Model, Query, Unsupported
+from xorcert.protocols.processes import Model, Query, Unsupported
 from xorcert.storage.files import place_of_file, write_text
 from xorcert.verdicts import FALSE, TIMEOUT, TRUE, UNDECIDED, ModelCertificate, QueryResult
 

@@ -7,13 +7,15 @@ cite earlier ones by their numbers from 1. A model's names need then not suit ou
 from collections.abc import Mapping, Sequence
 from typing import Any, get_args
 
-from xorcert import invariants, programs, runs
-from xorcert import processes as p
+from xorcert import programs
+from xorcert.clauses import invariants
 from xorcert.errors import Place
 from xorcert.formats.records import kind_name
 from xorcert.formats.tables import TableReader, TableWriter, cited
 from xorcert.limits import Budget
 from xorcert.messages import quoted
+from xorcert.protocols import processes as p
+from xorcert.protocols import runs
 from xorcert.syntax.strict_json import choice, expect, fields
 from xorcert.translation.outline import upward
 from xorcert.verdicts import FALSE, TRUE, ModelCertificate, Proved

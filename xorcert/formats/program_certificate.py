@@ -6,11 +6,11 @@ from typing import Any, get_args
 
 from xorcert import programs as p
 from xorcert.certificates import FORMATS
+from xorcert.clauses.invariants import Invariant, Step
 from xorcert.errors import Place
 from xorcert.formats.records import Reader
 from xorcert.formats.tables import PREDICATES, WRITTEN, TableReader, TableWriter
 from xorcert.formats.theory import at, theory_from_json, theory_to_json
-from xorcert.invariants import Invariant, Step
 from xorcert.limits import Budget
 from xorcert.messages import quoted
 from xorcert.substitutions import Substitution

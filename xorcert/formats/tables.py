@@ -6,11 +6,11 @@ That suits terms which are shared widely, and names which do not suit our own no
 from collections.abc import Container, Mapping, Sequence
 from typing import Any
 
+from xorcert.clauses.invariants import Add, Invariant, Span
+from xorcert.clauses.literals import DIF, Literal
 from xorcert.errors import Place
 from xorcert.formats.records import Reader, Writer
-from xorcert.invariants import Add, Invariant, Span
 from xorcert.limits import MAX_NESTING, Budget
-from xorcert.literals import DIF, Literal
 from xorcert.messages import quoted
 from xorcert.syntax.names import MAX_BITS, Scope
 from xorcert.syntax.printer import Printer

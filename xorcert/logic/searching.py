@@ -6,10 +6,10 @@ from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from xorcert import invariants as i
+from xorcert.clauses import invariants as i
+from xorcert.clauses.literals import EQUALS, Clause, Literal, Signature
 from xorcert.errors import Undecided
 from xorcert.limits import Budget
-from xorcert.literals import EQUALS, Clause, Literal, Signature
 from xorcert.logic.evidence.invariants import Writer
 from xorcert.logic.matching import Matcher, Redexes
 from xorcert.logic.preparation import Prepared

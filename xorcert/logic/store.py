@@ -8,9 +8,9 @@ Variables come in pairs: clauses use the first, and their copies, which are apar
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
+from xorcert.algebra.signatures import Signature
+from xorcert.clauses.literals import Literal
 from xorcert.errors import Undecided
-from xorcert.literals import Literal
-from xorcert.signatures import Signature
 from xorcert.substitutions import FROZEN
 from xorcert.terms import Atom, Term, atoms_in, ordered
 from xorcert.theories import TOP, Theory, sorted_variable

@@ -9,10 +9,10 @@ from contextlib import closing, suppress
 from heapq import heapify, heappop, heapreplace
 from typing import TYPE_CHECKING, NamedTuple
 
+from xorcert.clauses.invariants import Attack, Claim, Invariant
+from xorcert.clauses.literals import Clause, Literal, Signature
 from xorcert.errors import Undecided
-from xorcert.invariants import Attack, Claim, Invariant
 from xorcert.limits import Budget
-from xorcert.literals import Clause, Literal, Signature
 from xorcert.logic.saturation.clauses import Origin
 from xorcert.logic.saturation.engine import Saturation
 from xorcert.logic.saturation.questions import Question

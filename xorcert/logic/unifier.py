@@ -6,8 +6,8 @@ Forced steps and small splits are taken here, and the solver does the rest.
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from xorcert import invariants as i
 from xorcert.certificates import Derivation
+from xorcert.clauses import invariants as i
 from xorcert.errors import Undecided
 from xorcert.limits import Budget
 from xorcert.logic.store import VARIABLE, Replacer, Store, Sum, Translation

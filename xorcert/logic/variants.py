@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import NamedTuple
 
-from xorcert import invariants as i
+from xorcert.clauses import invariants as i
+from xorcert.clauses.literals import EQUALS, Clause, Literal, Signature, variables_of
 from xorcert.errors import Undecided
-from xorcert.literals import EQUALS, Clause, Literal, Signature, variables_of
 from xorcert.logic.matching import Redexes
 from xorcert.logic.store import Replacer, Store, Sum, Symbol, Translation
 from xorcert.logic.unifier import Log

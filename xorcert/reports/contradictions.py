@@ -1,13 +1,13 @@
 """Why a problem has no unifier, as people read it."""
 
 from xorcert import certificates as c
+from xorcert.algebra.signatures import signature_of
 from xorcert.messages import plural
 from xorcert.problems import Problem
 from xorcert.reports import homomorphism
 from xorcert.reports.pairing import pairing_reason
 from xorcert.reports.readable import equation_lines
 from xorcert.reports.reasons import cases_in, equations_behind, last_step_reason
-from xorcert.signatures import signature_of
 from xorcert.steps.minimality import divide
 from xorcert.steps.pairing import Pairing, Suppose
 from xorcert.terms import Term

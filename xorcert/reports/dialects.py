@@ -3,8 +3,8 @@
 import re
 from collections.abc import Collection, Mapping
 
-from xorcert import processes as p
-from xorcert.checker.ground import terms_within
+from xorcert.checker.models.ground import terms_within
+from xorcert.protocols import processes as p
 from xorcert.reports.notation import Dialect
 from xorcert.terms import Atom, Term, atoms_in
 

@@ -4,13 +4,13 @@ from collections.abc import Iterable, Iterator
 from itertools import takewhile
 
 from xorcert import certificates as c
+from xorcert.algebra.rewriting import applier_in
+from xorcert.algebra.signatures import signature_of
 from xorcert.formats.records import terms_in
 from xorcert.reports.readable import printer_for, where_lines
 from xorcert.reports.reasons import Show, clash_reason
 from xorcert.reports.sentences import cite
 from xorcert.reports.walk import Line, walk
-from xorcert.rewriting import applier_in
-from xorcert.signatures import signature_of
 from xorcert.steps.minimality import divide
 from xorcert.terms import Atom, Term, cancel
 

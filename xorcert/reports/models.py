@@ -6,11 +6,12 @@ from string import digits
 from typing import Any
 
 from xorcert import programs
-from xorcert.checker.protocols import for_countermodel, translations
-from xorcert.invariants import Invariant
+from xorcert.checker.models.protocols import for_countermodel, translations
+from xorcert.clauses.invariants import Invariant
 from xorcert.limits import Budget
 from xorcert.messages import plural, printable
-from xorcert.processes import Protocol, Replicate, source_name
+from xorcert.protocols.processes import Protocol, Replicate, source_name
+from xorcert.protocols.runs import Run
 from xorcert.reports.attacks.account import Account
 from xorcert.reports.attacks.runs import account_of_run
 from xorcert.reports.attacks.text import account_lines, steps_to_json
@@ -31,7 +32,6 @@ from xorcert.reports.safety import (
     description_lines,
     why_query_fails,
 )
-from xorcert.runs import Run
 from xorcert.terms import Atom, Term, atoms_in
 from xorcert.translation.outline import Outline, below
 from xorcert.translation.translator import EVER, Translation

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from xorcert import programs as p
+from xorcert.clauses.invariants import Invariant
 from xorcert.formats.program_certificate import program_to_json, terms_of
-from xorcert.invariants import Invariant
 from xorcert.messages import plural, printable
 from xorcert.querying import Verdict
 from xorcert.reports.attacks.proofs import account_of_proof

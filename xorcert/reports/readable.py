@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby
 
 from xorcert import certificates as c
+from xorcert.algebra.signatures import signature_of
 from xorcert.messages import plural
 from xorcert.problems import Problem, new_names
-from xorcert.signatures import signature_of
 from xorcert.spelling import first_written, written
 from xorcert.substitutions import Substitution
 from xorcert.syntax.printer import Printer

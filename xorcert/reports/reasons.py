@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 
 from xorcert import certificates as c
-from xorcert.signatures import PLAIN, Signature
+from xorcert.algebra.signatures import PLAIN, Signature
 from xorcert.steps import homomorphism, theories
 from xorcert.terms import Atom, Term, cancel
 

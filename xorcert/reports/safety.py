@@ -7,7 +7,7 @@ from operator import xor
 from typing import NamedTuple
 
 from xorcert import programs as p
-from xorcert.invariants import Invariant
+from xorcert.clauses.invariants import Invariant
 from xorcert.messages import printable, shortened
 from xorcert.reports.attacks.roles import dialect_of, powers_of, tuple_legend
 from xorcert.reports.attacks.text import legend_lines

@@ -3,9 +3,9 @@
 from functools import partial
 
 from xorcert import certificates as c
+from xorcert.algebra.signatures import Signature
 from xorcert.reports.reasons import Show, clash_reason
 from xorcert.reports.sentences import SENTENCES, Sentence, cite, pair
-from xorcert.signatures import Signature
 from xorcert.steps import theories as s
 from xorcert.terms import cancel
 

@@ -7,13 +7,13 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from xorcert import certificates as c
+from xorcert.algebra.signatures import Signature
 from xorcert.checker.calculi import branch_of, layout_for
 from xorcert.checker.rules import take
 from xorcert.problems import Problem
 from xorcert.reports import homomorphism, pairing, theories
 from xorcert.reports.reasons import Show
 from xorcert.reports.sentences import SENTENCES, Sentence, covered_sentence, cycle_sentence
-from xorcert.signatures import Signature
 from xorcert.steps.pairing import Otherwise
 from xorcert.substitutions import Substitution
 from xorcert.terms import ZERO, Term

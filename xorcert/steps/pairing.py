@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from xorcert.signatures import Signature
+from xorcert.algebra.signatures import Signature
 from xorcert.steps import Premises
 from xorcert.terms import Atom, Term
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
-from xorcert.signatures import Signature
+from xorcert.algebra.signatures import Signature
 from xorcert.steps import Inner, Premises
 from xorcert.substitutions import applier
 from xorcert.terms import Atom, Term, atoms_in, same_symbol

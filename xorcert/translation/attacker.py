@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from xorcert.literals import Clause, Literal
-from xorcert.processes import Protocol, Rewrite
+from xorcert.clauses.literals import Clause, Literal
+from xorcert.protocols.processes import Protocol, Rewrite
 from xorcert.terms import Term
 from xorcert.theories import TOP
 from xorcert.translation import vocabulary as v

@@ -6,8 +6,8 @@ A reader may share one process among many places. All here takes time by the dis
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from xorcert import processes as p
 from xorcert.errors import Undecided
+from xorcert.protocols import processes as p
 from xorcert.terms import Atom, Term
 from xorcert.translation.vocabulary import variables
 

@@ -9,8 +9,8 @@ from itertools import count, product
 from math import prod
 from typing import NamedTuple
 
-from xorcert import processes as p
 from xorcert.errors import Undecided
+from xorcert.protocols import processes as p
 from xorcert.terms import Atom, Term
 from xorcert.translation import vocabulary as v
 

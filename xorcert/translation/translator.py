@@ -4,12 +4,12 @@ from collections.abc import Container, Iterator, Sequence
 from itertools import count
 from typing import NamedTuple
 
-from xorcert import processes as p
+from xorcert.clauses.invariants import Alternative, Claim
+from xorcert.clauses.literals import DIF, EQUALS, Clause, Literal, Signature, arguments_of
 from xorcert.errors import Undecided
-from xorcert.invariants import Alternative, Claim
 from xorcert.limits import Budget
-from xorcert.literals import DIF, EQUALS, Clause, Literal, Signature, arguments_of
 from xorcert.programs import REFLEXIVITY, Program
+from xorcert.protocols import processes as p
 from xorcert.terms import Atom, Term, atoms_in
 from xorcert.translation import vocabulary as v
 from xorcert.translation.attacker import attacker_clauses

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
+from xorcert.clauses.literals import DIF, EQUALS, Clause, Literal
 from xorcert.errors import Rejected
-from xorcert.literals import DIF, EQUALS, Clause, Literal
 from xorcert.terms import ZERO, Atom, Term, atoms_in, variable_term
 from xorcert.theories import TOP, Theory, sort_of_variable
 

@@ -9,10 +9,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from xorcert import processes as p
+from xorcert.clauses.literals import Clause, Literal
 from xorcert.errors import Rejected, Undecided
 from xorcert.limits import Budget
-from xorcert.literals import Clause, Literal
+from xorcert.protocols import processes as p
 from xorcert.substitutions import rewriter
 from xorcert.terms import Atom, Term, atoms_in
 from xorcert.theories import TOP

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import chain
 
+from xorcert.algebra.rewriting import applier_in, rewriter_in
+from xorcert.algebra.signatures import PLAIN, InTheory, Signature, signature_of
 from xorcert.certificates import Derivation
 from xorcert.limits import Budget
 from xorcert.problems import Problem, atoms_of, with_theory
-from xorcert.rewriting import applier_in, rewriter_in
-from xorcert.signatures import PLAIN, InTheory, Signature, signature_of
 from xorcert.substitutions import Substitution, compose, freezing, image
 from xorcert.terms import (
     ZERO,

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
+from xorcert.algebra.signatures import PLAIN, InTheory, signature_of
 from xorcert.limits import Budget
-from xorcert.signatures import PLAIN, InTheory, signature_of
 from xorcert.substitutions import Substitution, compose, image
 from xorcert.terms import Atom, Term, atoms_in, variables_in
 from xorcert.theories import sorted_variable

@@ -8,11 +8,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import cache, reduce
 from operator import or_
 
+from xorcert.algebra.rewriting import applier_in
 from xorcert.certificates import Derivation, Step
 from xorcert.errors import Rejected
 from xorcert.limits import Budget
 from xorcert.problems import Problem, atoms_of
-from xorcert.rewriting import applier_in
 from xorcert.steps.minimality import Classify, Unmatched
 from xorcert.substitutions import Substitution
 from xorcert.terms import ZERO, Term, variable_term

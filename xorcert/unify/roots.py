@@ -5,10 +5,10 @@ from functools import partial
 from itertools import chain, filterfalse
 from operator import attrgetter
 
+from xorcert.algebra.signatures import signature_of
 from xorcert.certificates import Derivation
 from xorcert.limits import Budget
 from xorcert.problems import Problem, atoms_of
-from xorcert.signatures import signature_of
 from xorcert.substitutions import Rewrite, Substitution, applier, image, rewriter
 from xorcert.terms import (
     Atom,
@@ -58,7 +58,7 @@ class Root:
     def _applier(self, substitution: Substitution) -> Rewrite:
         if not self._equational:
             return applier(substitution, self.budget)
-        from xorcert.rewriting import applier_in  # here, for a quick start without a theory
+        from xorcert.algebra.rewriting import applier_in  # here, for a quick start without a theory
 
         return applier_in(self.signature, substitution, self.budget)
 

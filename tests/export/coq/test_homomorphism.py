@@ -7,7 +7,7 @@ import pytest
 
 import xorcert
 from scripts.benchmark.homomorphism import dense, lfsr
-from tests.checker.test_homomorphism import FALSE, FORGED, HONEST, define, written
+from tests.checker.theories.test_homomorphism import FALSE, FORGED, HONEST, define, written
 from tests.export.coq.harness import CLOSED, proof, verdicts
 from tests.forgery import instance, read
 from tests.unify.homomorphism import model

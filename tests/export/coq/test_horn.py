@@ -8,7 +8,17 @@ from random import Random
 import pytest
 
 import xorcert
-from tests.checker.test_horn import KNOWN, MODEL, PAD, SAFE, SUM, UNDO, step, with_rows, with_symbol
+from tests.checker.programs.test_horn import (
+    KNOWN,
+    MODEL,
+    PAD,
+    SAFE,
+    SUM,
+    UNDO,
+    step,
+    with_rows,
+    with_symbol,
+)
 from tests.export.coq.harness import CLOSED, PROOFS, proof, verdicts
 from tests.logic.test_random import with_xor
 from xorcert import ProgramCertificate, parse_program

@@ -8,25 +8,25 @@ from random import Random
 import pytest
 
 import xorcert
-from tests.checker.invariants.building import clauses, invert, literals, shown
-from tests.checker.invariants.forgeries import FORGED
-from tests.checker.invariants.test_conditions import ACCEPTED
+from tests.checker.programs.invariants.building import clauses, invert, literals, shown
+from tests.checker.programs.invariants.forgeries import FORGED
+from tests.checker.programs.invariants.test_conditions import ACCEPTED
 from tests.export.coq.harness import CLOSED, PRINT, PROOFS
 from tests.logic.test_random import random_program
 from xorcert import ProgramCertificate, parse_program
-from xorcert import invariants as i
 from xorcert import parse_term as term
-from xorcert.checker import equations
-from xorcert.checker import invariants as checker
-from xorcert.checker.cases import State
+from xorcert.algebra.signatures import Signature
+from xorcert.checker.programs import equations
+from xorcert.checker.programs import invariants as checker
+from xorcert.checker.programs.cases import State
+from xorcert.clauses import invariants as i
+from xorcert.clauses.literals import Clause, Literal
 from xorcert.export.coq.document import assemble
 from xorcert.export.coq.horn import packing, parts, programs, recording
 from xorcert.limits import Budget
-from xorcert.literals import Clause, Literal
 from xorcert.logic.searching import FAITHFUL
 from xorcert.logic.turns import Searches
 from xorcert.programs import Model, Table
-from xorcert.signatures import Signature
 from xorcert.terms import Atom
 
 COUNT = int(os.environ.get("XORCERT_INVARIANTS", "24"))

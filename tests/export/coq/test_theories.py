@@ -6,7 +6,6 @@ import pytest
 
 import xorcert
 from scripts.benchmark.sorted_families import problems
-from tests.checker import test_theories as t
 from tests.checker.test_admission import (
     ADMITTED,
     BITS,
@@ -17,6 +16,7 @@ from tests.checker.test_admission import (
     rules,
     unadmitted,
 )
+from tests.checker.theories import test_theories as t
 from tests.export.coq.harness import CLOSED, PRINT, proof, verdicts
 from tests.forgery import cancel, clash, decompose, instance, overlap
 from xorcert.export.coq.document import to_coq

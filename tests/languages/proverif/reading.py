@@ -5,7 +5,7 @@ import re
 import pytest
 
 from xorcert import InputError, parse_model, verify
-from xorcert import processes as p
+from xorcert.protocols import processes as p
 
 HEAD = (
     "type key. free c: channel. const a, b: bitstring. free k: key [private]. "

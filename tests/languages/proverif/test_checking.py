@@ -3,7 +3,7 @@
 import pytest
 
 from tests.languages.proverif.reading import XY, read, refusal, results, shown
-from xorcert.processes import is_temporary, source_name, tuple_arity
+from xorcert.protocols.processes import is_temporary, source_name, tuple_arity
 
 TYPED = "set ignoreTypes = false. "
 BYTES = "fun bytes(key): bitstring [typeConverter]. "

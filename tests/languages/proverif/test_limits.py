@@ -9,8 +9,8 @@ from scripts.proverif.generating import LIBRARY, model
 from scripts.proverif.mutating import mutated
 from tests.languages.proverif.reading import read, refusal
 from xorcert import InputError, parse_model
-from xorcert import processes as p
 from xorcert.problems import require_signature
+from xorcert.protocols import processes as p
 from xorcert.terms import Term, atoms_in
 
 

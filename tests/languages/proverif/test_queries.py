@@ -4,7 +4,7 @@ import pytest
 
 from tests.languages.proverif.reading import read, refusal, results
 from xorcert import verify
-from xorcert.processes import AllOf, AnyOf, Query, Unsupported
+from xorcert.protocols.processes import AllOf, AnyOf, Query, Unsupported
 
 X = "query x, y: bitstring, i, j: time, n: nat, z: sid; "
 PROCESS = "new m: bitstring; in(c, got: bitstring); new late: key"

@@ -9,9 +9,9 @@ import pytest
 from scripts.hunt.problems import problem as drawn
 from tests.theory_oracle import random_problem
 from xorcert import Undecided, parse_problem, solve
+from xorcert.algebra.rewriting import applier_in
+from xorcert.algebra.signatures import signature_of
 from xorcert.limits import Budget
-from xorcert.rewriting import applier_in
-from xorcert.signatures import signature_of
 from xorcert.unify.cases.redexes import Narrowing
 from xorcert.unify.covering import Profile
 from xorcert.unify.search import unifiers_of, unify

@@ -11,7 +11,8 @@ import pytest
 from scripts.benchmark.homomorphism import dense, lfsr
 from tests.unify.homomorphism import model
 from tests.unify.homomorphism.model import problem, term, value
-from xorcert import Undecided, parse_problem, polynomials, solve
+from xorcert import Undecided, parse_problem, solve
+from xorcert.algebra import polynomials
 from xorcert.limits import Budget
 from xorcert.steps.homomorphism import CycleModulo
 from xorcert.substitutions import image

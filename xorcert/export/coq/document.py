@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
+from xorcert.algebra.signatures import signature_of
 from xorcert.certificates import Certificate
 from xorcert.export.coq import unification
 from xorcert.export.coq.evidence import Evidence
@@ -15,7 +16,6 @@ from xorcert.export.coq.source import Proof
 from xorcert.export.coq.theory import TheoryEvidence
 from xorcert.limits import Budget
 from xorcert.programs import ProgramCertificate
-from xorcert.signatures import signature_of
 from xorcert.verdicts import ModelCertificate
 
 AnyCertificate = Certificate | ProgramCertificate | ModelCertificate

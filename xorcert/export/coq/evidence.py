@@ -5,11 +5,11 @@ from itertools import chain
 from typing import Any
 
 from xorcert import certificates as c
+from xorcert.algebra.rewriting import applier_in
+from xorcert.algebra.signatures import signature_of
 from xorcert.errors import InputError
 from xorcert.export.coq.statement import Vocabulary
 from xorcert.export.coq.table import Table, positive
-from xorcert.rewriting import applier_in
-from xorcert.signatures import signature_of
 from xorcert.steps import minimality, pairing, theories
 from xorcert.substitutions import Substitution, freezing, image
 from xorcert.terms import Atom, Term, variable_term

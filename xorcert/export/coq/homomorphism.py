@@ -5,12 +5,12 @@ from functools import reduce
 from operator import xor
 from typing import Any
 
+from xorcert.algebra.polynomials import MAX_DEGREE, Vector, add_to
 from xorcert.certificates import Certificate
 from xorcert.errors import InputError
 from xorcert.export.coq.evidence import Evidence
 from xorcert.export.coq.statement import Vocabulary
 from xorcert.export.coq.table import positive
-from xorcert.polynomials import MAX_DEGREE, Vector, add_to
 from xorcert.steps import homomorphism as s
 from xorcert.terms import Atom, Term, atoms_in
 

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable
 from itertools import chain
 
+from xorcert.algebra.signatures import Signature, signature_of
 from xorcert.certificates import Certificate, Missed
 from xorcert.export.coq.source import Source, quoted
-from xorcert.signatures import Signature, signature_of
 from xorcert.substitutions import Substitution, normal_form
 from xorcert.terms import Atom, Term, atoms_in
 from xorcert.theories import BIT, TOP, Rule, Theory

@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
+from xorcert.algebra.rewriting import applier_in
+from xorcert.algebra.signatures import Signature
 from xorcert.errors import InputError
 from xorcert.export.coq.source import Source
 from xorcert.export.coq.statement import Vocabulary
-from xorcert.rewriting import applier_in
-from xorcert.signatures import Signature
 from xorcert.substitutions import Substitution
 from xorcert.terms import Atom, Term, atoms_in
 

@@ -5,12 +5,12 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import chain
 from typing import Any
 
+from xorcert.algebra.rewriting import redex
 from xorcert.certificates import Certificate
 from xorcert.errors import InputError
 from xorcert.export.coq.evidence import Evidence
 from xorcert.export.coq.source import Source
 from xorcert.export.coq.statement import Vocabulary, stated_rules
-from xorcert.rewriting import redex
 from xorcert.steps import theories as s
 from xorcert.terms import Atom, Term, atoms_in, xor
 from xorcert.theories import Rule, Theory, sorted_variable

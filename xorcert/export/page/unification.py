@@ -5,6 +5,7 @@ from itertools import chain, count
 from typing import assert_never
 
 from xorcert import certificates as c
+from xorcert.algebra.rewriting import applier_in
 from xorcert.export.page.document import Content, controls, shared_terms, theory_section
 from xorcert.export.page.markup import Markup, fold, joined, plain, runs, step, tag
 from xorcert.export.page.tree import tree
@@ -13,7 +14,6 @@ from xorcert.limits import Budget
 from xorcert.messages import plural
 from xorcert.reports import readable
 from xorcert.reports.walk import walk
-from xorcert.rewriting import applier_in
 from xorcert.spelling import written
 from xorcert.steps.minimality import Classify, Unmatched, divide, sections
 from xorcert.steps.theories import IllSorted

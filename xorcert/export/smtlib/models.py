@@ -1,15 +1,15 @@
 """The evidence for a model's query as standard SMT-LIB 2.6."""
 
-from xorcert.checker import correspondences
-from xorcert.checker.breaches import check_run
-from xorcert.checker.horn import model_queries
+from xorcert.checker.models.breaches import check_run
+from xorcert.checker.models.protocols import for_countermodel, translations
 from xorcert.checker.obligations import Obligation
-from xorcert.checker.protocols import for_countermodel, translations
+from xorcert.checker.programs import correspondences
+from xorcert.checker.programs.horn import model_queries
+from xorcert.clauses.invariants import Invariant
 from xorcert.export.smtlib.programs import denials
 from xorcert.export.smtlib.unification import denied, script
-from xorcert.invariants import Invariant
 from xorcert.limits import Budget
-from xorcert.runs import Run
+from xorcert.protocols.runs import Run
 from xorcert.verdicts import ModelCertificate, claims_of
 
 HEADER = """\

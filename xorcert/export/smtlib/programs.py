@@ -1,8 +1,8 @@
 """A Horn program's evidence as standard SMT-LIB 2.6."""
 
 from xorcert import programs as p
-from xorcert.checker.horn import Violation, model_queries, replay, safe
 from xorcert.checker.obligations import Obligation
+from xorcert.checker.programs.horn import Violation, model_queries, replay, safe
 from xorcert.export.smtlib.unification import comment, denied, script
 from xorcert.limits import Budget
 from xorcert.reports.programs import answer_lines, model_lines, program_lines

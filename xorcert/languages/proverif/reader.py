@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator, Sequence
 
+from xorcert.algebra.signatures import Signature
 from xorcert.errors import InputError, Place
 from xorcert.languages.proverif.checking.declarations import checked
 from xorcert.languages.proverif.checking.symbols import BOOL, Symbol, Symbols, expressions_in
@@ -16,8 +17,7 @@ from xorcert.languages.proverif.meaning.vocabulary import Vocabulary, name_of
 from xorcert.languages.proverif.meaning.xor import Xor, recognised
 from xorcert.languages.proverif.parsing.tree import Sources
 from xorcert.messages import quoted
-from xorcert.processes import Model, Protocol, Query, Unsupported, source_name
-from xorcert.signatures import Signature
+from xorcert.protocols.processes import Model, Protocol, Query, Unsupported, source_name
 from xorcert.storage.files import read_text
 
 _AS_WRITTEN = Xor(None, "no function is read as XOR, because of --as-written")

@@ -7,12 +7,12 @@ from functools import reduce
 from itertools import chain
 from typing import NamedTuple
 
+from xorcert.algebra.rewriting import applier_in
+from xorcert.algebra.signatures import Signature
 from xorcert.checker.admission import MAX_RULES, Inadmissible, admit
 from xorcert.errors import Undecided
 from xorcert.languages.horn.clauses import Read
 from xorcert.limits import Budget
-from xorcert.rewriting import applier_in
-from xorcert.signatures import Signature
 from xorcert.substitutions import equivalent
 from xorcert.terms import Atom, Term, atoms_in, variables_in
 from xorcert.theories import Rule, Theory

@@ -6,8 +6,10 @@ from functools import reduce
 from itertools import chain
 from typing import NamedTuple
 
+from xorcert.algebra.rewriting import applier_in
+from xorcert.algebra.signatures import Signature
+from xorcert.clauses.literals import Literal, variables_of
 from xorcert.errors import Undecided
-from xorcert.literals import Literal, variables_of
 from xorcert.logic.matching import Redexes
 from xorcert.logic.saturation.engine import Saturation
 from xorcert.logic.spaces import Closure, move_of
@@ -15,8 +17,6 @@ from xorcert.logic.span import Span
 from xorcert.logic.store import NOTHING, Replacer, Sum, Translation
 from xorcert.logic.variants import EQUALITY, Variant, as_written
 from xorcert.programs import REFLEXIVITY
-from xorcert.rewriting import applier_in
-from xorcert.signatures import Signature
 from xorcert.terms import Term
 from xorcert.unify.bits import positions
 

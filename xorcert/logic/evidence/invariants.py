@@ -6,9 +6,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from xorcert import invariants as i
+from xorcert.clauses import invariants as i
+from xorcert.clauses.literals import Clause, variables_of
 from xorcert.errors import Undecided
-from xorcert.literals import Clause, variables_of
 from xorcert.logic.evidence.endings import Added, Differs, Used, ending
 from xorcert.logic.evidence.order import ranked
 from xorcert.logic.saturation.clauses import Derived, Finish, Inversion

@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 from random import Random
 
-from xorcert.invariants import Attack, Instance
-from xorcert.literals import DIF, Literal, arguments_of
+from xorcert.clauses.invariants import Attack, Instance
+from xorcert.clauses.literals import DIF, Literal, arguments_of
 from xorcert.logic.evidence.chaining import Chaining, Clauses, Instances, Step
 from xorcert.logic.evidence.derivations import Choose, sources
 from xorcert.logic.preparation import Prepared

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from itertools import islice, permutations
 from typing import NamedTuple
 
-from xorcert.literals import DIF, Literal, variables_of
+from xorcert.clauses.literals import DIF, Literal, variables_of
 from xorcert.programs import Program, Proof, ProofStep, literals_of
 from xorcert.substitutions import Substitution, applier, rewriter
 from xorcert.terms import Atom, Term, same_symbol

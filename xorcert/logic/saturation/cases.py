@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from xorcert import invariants as i
+from xorcert.clauses import invariants as i
 from xorcert.logic.matching import Redexes
 from xorcert.logic.saturation.clauses import Derived, Goals, Origin, State
 from xorcert.logic.saturation.knowledge import Assumptions

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 
-from xorcert.literals import DIF, EQUALS, Clause, Signature
+from xorcert.clauses.literals import DIF, EQUALS, Clause, Signature
 from xorcert.logic.matching import Matcher, twins
 from xorcert.logic.preparation import Place, Prepared
 from xorcert.logic.saturation.clauses import Derived

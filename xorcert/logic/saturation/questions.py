@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from xorcert import invariants as i
-from xorcert.literals import EQUALS, Clause, Literal, variables_of
+from xorcert.clauses import invariants as i
+from xorcert.clauses.literals import EQUALS, Clause, Literal, variables_of
 from xorcert.logic.saturation import subsumption
 from xorcert.logic.saturation.cases import after, consistent
 from xorcert.logic.saturation.clauses import UNRELATED, Derived, Origin, Scope, State

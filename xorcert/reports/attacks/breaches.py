@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from xorcert import processes as p
-from xorcert import runs as r
-from xorcert.checker.breaches import witnessed
-from xorcert.checker.runs import Moment
+from xorcert.checker.models.breaches import witnessed
+from xorcert.checker.models.runs import Moment
 from xorcert.messages import printable
+from xorcert.protocols import processes as p
+from xorcert.protocols import runs as r
 from xorcert.reports.attacks.account import Point
 from xorcert.reports.attacks.telling import Recipe, Teller
 from xorcert.reports.dialects import is_hidden

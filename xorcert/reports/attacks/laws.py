@@ -7,15 +7,15 @@ it is written.
 from collections.abc import Sequence
 from functools import cached_property
 
-from xorcert import processes as p
-from xorcert.checker.runs import replay
+from xorcert.checker.models.runs import replay
 from xorcert.errors import InputError, Place
 from xorcert.languages.proverif.reader import read_model
 from xorcert.limits import Budget
 from xorcert.messages import printable
+from xorcert.protocols import processes as p
+from xorcert.protocols.runs import Run
 from xorcert.reports.dialects import model_dialect
 from xorcert.reports.notation import Notation, in_words
-from xorcert.runs import Run
 from xorcert.terms import atoms_in
 from xorcert.verdicts import FALSE, TIMEOUT, TRUE, ModelCertificate
 from xorcert.verifying import Verifier

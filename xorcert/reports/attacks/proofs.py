@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from xorcert import programs as p
+from xorcert.algebra.rewriting import applier_in
 from xorcert.messages import printable
 from xorcert.problems import Problem, with_theory
 from xorcert.reports.attacks.account import ATTACKER, Account, Cancellation, Column, Point, Step
@@ -16,7 +17,6 @@ from xorcert.reports.attacks.roles import (
 )
 from xorcert.reports.attacks.telling import BUILD, HOLD, Recipe, Teller
 from xorcert.reports.notation import Notation, with_notation
-from xorcert.rewriting import applier_in
 from xorcert.spelling import written
 from xorcert.terms import Term
 

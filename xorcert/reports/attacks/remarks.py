@@ -3,10 +3,10 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 
-from xorcert import processes as p
-from xorcert import runs as r
-from xorcert.checker.runs import Moment
+from xorcert.checker.models.runs import Moment
 from xorcert.messages import printable
+from xorcert.protocols import processes as p
+from xorcert.protocols import runs as r
 from xorcert.reports.attacks.account import Cancellation
 from xorcert.reports.attacks.sessions import is_visible, sides
 from xorcert.reports.attacks.telling import Teller

@@ -3,11 +3,12 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from xorcert import processes as p
-from xorcert import runs as r
-from xorcert.checker.runs import Moment, replay
+from xorcert.algebra.rewriting import applier_in
+from xorcert.checker.models.runs import Moment, replay
 from xorcert.messages import printable
 from xorcert.problems import Problem, with_theory
+from xorcert.protocols import processes as p
+from xorcert.protocols import runs as r
 from xorcert.reports.attacks.account import ATTACKER, NOBODY, Account, Step
 from xorcert.reports.attacks.breaches import Told, point_of
 from xorcert.reports.attacks.remarks import ITS, Remarks, hints_of
@@ -15,7 +16,6 @@ from xorcert.reports.attacks.sessions import Cast, cast_of, is_visible
 from xorcert.reports.attacks.telling import ADD, BUILD, HOLD, OPEN, SPLIT, Recipe, Teller
 from xorcert.reports.dialects import constructors_of, model_dialect, words_of
 from xorcert.reports.notation import Notation, with_notation
-from xorcert.rewriting import applier_in
 from xorcert.substitutions import Rewrite, Substitution
 from xorcert.terms import Atom, Term, atoms_in, cancel, xor
 

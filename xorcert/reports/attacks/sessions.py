@@ -4,10 +4,10 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
-from xorcert import processes as p
-from xorcert import runs as r
-from xorcert.checker.runs import Moment
+from xorcert.checker.models.runs import Moment
 from xorcert.messages import printable
+from xorcert.protocols import processes as p
+from xorcert.protocols import runs as r
 from xorcert.reports.attacks.account import NOBODY, Column
 from xorcert.terms import Atom
 

@@ -5,7 +5,7 @@ It ignores sorts, commutative symbols and most sums, so it may say yes where the
 
 from collections.abc import Container, Iterator, Sequence
 
-from xorcert.signatures import Signature
+from xorcert.algebra.signatures import Signature
 from xorcert.terms import Atom, Term, arguments_in, same_symbol
 
 MAX_STEPS = 100

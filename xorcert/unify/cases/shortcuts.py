@@ -7,9 +7,9 @@ long way to the same end.
 from collections.abc import Sequence
 from itertools import filterfalse
 
+from xorcert.algebra.signatures import Signature
 from xorcert.certificates import Case
 from xorcert.limits import Budget
-from xorcert.signatures import Signature
 from xorcert.terms import Atom, Term, depth_of, is_ground
 from xorcert.unify.cases.redexes import Narrowing
 

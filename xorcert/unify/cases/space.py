@@ -18,9 +18,9 @@ from functools import cached_property
 from heapq import heappop, heappush
 from itertools import chain, count, filterfalse
 
+from xorcert.algebra.signatures import PLAIN, Signature
 from xorcert.certificates import Case
 from xorcert.limits import Budget
-from xorcert.signatures import PLAIN, Signature
 from xorcert.terms import Atom, Term, atoms_in, depth_of, ordered
 from xorcert.theories import sorted_variable
 from xorcert.unify.bits import positions

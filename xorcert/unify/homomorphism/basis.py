@@ -9,9 +9,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
+from xorcert.algebra.polynomials import add_to, require_degree
 from xorcert.errors import Undecided
 from xorcert.limits import Budget
-from xorcert.polynomials import add_to, require_degree
 from xorcert.unify.bits import positions
 
 MAX_BITS = 2**31

@@ -6,9 +6,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import chain
 
+from xorcert.algebra.polynomials import Vector, Vectors, add_to, exponents
 from xorcert.certificates import Case, Congruence, Decompose, Overlap, Premises, Step
 from xorcert.limits import Budget
-from xorcert.polynomials import Vector, Vectors, add_to, exponents
 from xorcert.problems import Problem, atoms_of
 from xorcert.steps.homomorphism import ONE, Divide, Multiple
 from xorcert.terms import Term, atoms_in, ordered, same_symbol

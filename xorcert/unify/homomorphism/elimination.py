@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping, Sequence
 from heapq import heapify, heappop, heappush
 from typing import NamedTuple
 
+from xorcert.algebra.polynomials import Vector, add_to
 from xorcert.limits import Budget
-from xorcert.polynomials import Vector, add_to
 from xorcert.terms import Atom
 from xorcert.unify.homomorphism.basis import History
 

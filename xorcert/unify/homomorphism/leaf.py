@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from xorcert.algebra.polynomials import Vector, add_to
 from xorcert.certificates import Congruence, Premises
 from xorcert.limits import Budget
-from xorcert.polynomials import Vector, add_to
 from xorcert.steps.homomorphism import Define
 from xorcert.substitutions import Substitution
 from xorcert.terms import Atom, Term, ordered

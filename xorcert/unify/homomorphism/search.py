@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from itertools import chain, count
 
+from xorcert.algebra.polynomials import Vectors
 from xorcert.certificates import Case, Derivation, Instance, Step
 from xorcert.limits import Budget
-from xorcert.polynomials import Vectors
 from xorcert.problems import Problem, atoms_of
 from xorcert.substitutions import Substitution, image
 from xorcert.terms import Atom, Term, variable_term, variables_in

@@ -9,8 +9,8 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from itertools import chain
 
+from xorcert.algebra.polynomials import add_to, divide, exponents, times
 from xorcert.certificates import Case
-from xorcert.polynomials import add_to, divide, exponents, times
 from xorcert.steps.homomorphism import Argument, CancelModulo, CycleModulo, MemberModulo, Other
 from xorcert.terms import ZERO, Atom, same_symbol
 from xorcert.unify.homomorphism.basis import Basis, History, Row

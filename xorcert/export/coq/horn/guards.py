@@ -7,16 +7,16 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from xorcert import programs as p
+from xorcert.algebra.rewriting import applier_in
+from xorcert.algebra.signatures import Signature
+from xorcert.clauses.invariants import Claim
 from xorcert.errors import InputError
 from xorcert.export.coq import unification
 from xorcert.export.coq.horn.statement import BUILT_IN, Setting, theorems_of
 from xorcert.export.coq.source import Source
 from xorcert.export.coq.statement import Vocabulary
-from xorcert.invariants import Claim
 from xorcert.limits import Budget
 from xorcert.problems import Problem, with_theory
-from xorcert.rewriting import applier_in
-from xorcert.signatures import Signature
 from xorcert.solving import solve_within
 from xorcert.substitutions import Substitution
 

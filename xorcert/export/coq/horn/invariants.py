@@ -1,8 +1,9 @@
 """The Coq proof of a claim about a Horn program, from an invariant."""
 
-from xorcert import invariants as i
+from xorcert.algebra.signatures import Signature
 from xorcert.certificates import Certificate
-from xorcert.checker.cases import Context
+from xorcert.checker.programs.cases import Context
+from xorcert.clauses import invariants as i
 from xorcert.errors import InputError
 from xorcert.export.coq import unification
 from xorcert.export.coq.horn.packing import Numbers, Packer, many
@@ -12,7 +13,6 @@ from xorcert.export.coq.source import Proof, Source
 from xorcert.export.coq.theory import TheoryEvidence, admission
 from xorcert.limits import Budget
 from xorcert.programs import Program, literals_of
-from xorcert.signatures import Signature
 
 
 def proof(program: Program, claim: i.Claim | None, invariant: i.Invariant, budget: Budget) -> Proof:

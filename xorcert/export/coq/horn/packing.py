@@ -4,10 +4,10 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from itertools import chain
 from typing import TypeVar
 
+from xorcert.clauses.literals import Clause, Literal, arguments_of
 from xorcert.errors import InputError
 from xorcert.export.coq.source import Source
 from xorcert.export.coq.statement import Vocabulary
-from xorcert.literals import Clause, Literal, arguments_of
 from xorcert.terms import Atom, Term, atoms_in
 
 # coqc recurses on the digits of a literal.

@@ -2,7 +2,7 @@
 
 import re
 
-from xorcert.checker.protocols import translations
+from xorcert.checker.models.protocols import translations
 from xorcert.export.coq.horn import programs
 from xorcert.export.coq.source import Proof
 from xorcert.limits import Budget

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from xorcert import programs as p
 from xorcert.certificates import UNIFIABLE, Certificate
+from xorcert.clauses.invariants import Claim, Invariant
 from xorcert.errors import InputError
 from xorcert.export.coq.evidence import Evidence
 from xorcert.export.coq.horn import invariants
@@ -13,7 +14,6 @@ from xorcert.export.coq.horn.statement import ProgramStatement, setting_of
 from xorcert.export.coq.source import Proof
 from xorcert.export.coq.statement import stated_rules
 from xorcert.export.coq.table import positive
-from xorcert.invariants import Claim, Invariant
 from xorcert.limits import Budget
 from xorcert.problems import Problem, with_theory
 from xorcert.substitutions import Substitution

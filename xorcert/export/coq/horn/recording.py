@@ -8,14 +8,14 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from xorcert import invariants as i
+from xorcert.algebra.rewriting import redex
 from xorcert.certificates import Certificate, status_of
-from xorcert.checker.cases import Context, Image, Split, State
-from xorcert.checker.invariants import Induction
+from xorcert.checker.programs.cases import Context, Image, Split, State
+from xorcert.checker.programs.invariants import Induction
+from xorcert.clauses import invariants as i
+from xorcert.clauses.literals import Clause
 from xorcert.export.coq.horn.packing import KINDS, Numbers, Packer, many
-from xorcert.literals import Clause
 from xorcert.problems import Problem, with_theory
-from xorcert.rewriting import redex
 from xorcert.steps.theories import rule_variables
 from xorcert.terms import ZERO, Atom, Term, same_symbol
 

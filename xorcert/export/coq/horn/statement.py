@@ -5,14 +5,14 @@ from itertools import chain
 from typing import NamedTuple
 
 from xorcert import programs as p
+from xorcert.algebra.signatures import Signature
+from xorcert.clauses.invariants import Alternative, Claim
 from xorcert.errors import InputError
 from xorcert.export.coq.evidence import Evidence
 from xorcert.export.coq.homomorphism import HomomorphismEvidence
 from xorcert.export.coq.source import quoted
 from xorcert.export.coq.statement import Vocabulary
 from xorcert.export.coq.theory import TheoryEvidence
-from xorcert.invariants import Alternative, Claim
-from xorcert.signatures import Signature
 from xorcert.substitutions import Substitution
 from xorcert.terms import Atom, Term, atoms_in
 from xorcert.theories import Theory

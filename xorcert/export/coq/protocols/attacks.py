@@ -3,10 +3,9 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from xorcert import processes as p
-from xorcert import runs as r
-from xorcert.checker.breaches import terms_of, witnessed
-from xorcert.checker.runs import replay
+from xorcert.algebra.signatures import Signature
+from xorcert.checker.models.breaches import terms_of, witnessed
+from xorcert.checker.models.runs import replay
 from xorcert.export.coq.evidence import Evidence
 from xorcert.export.coq.horn.statement import setting_of
 from xorcert.export.coq.protocols.data import Data, Many, Name, Writer
@@ -20,7 +19,8 @@ from xorcert.export.coq.protocols.statement import (
 )
 from xorcert.export.coq.source import Proof, quoted
 from xorcert.limits import Budget
-from xorcert.signatures import Signature
+from xorcert.protocols import processes as p
+from xorcert.protocols import runs as r
 from xorcert.substitutions import FROZEN, Substitution
 from xorcert.terms import Term
 

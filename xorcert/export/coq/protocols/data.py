@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from xorcert.checker.ground import terms_within
+from xorcert.algebra.signatures import Signature
+from xorcert.checker.models.ground import terms_within
 from xorcert.export.coq.source import quoted
 from xorcert.export.coq.statement import Vocabulary
-from xorcert.signatures import Signature
 from xorcert.terms import Atom, Term, atoms_in
 
 

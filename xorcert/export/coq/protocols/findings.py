@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
+from xorcert.algebra.rewriting import applier_in
+from xorcert.algebra.signatures import Signature
 from xorcert.certificates import UNIFIABLE, Certificate, status_of
 from xorcert.export.coq import unification
 from xorcert.export.coq.evidence import Evidence
@@ -9,8 +11,6 @@ from xorcert.export.coq.protocols.statement import ProtocolStatement
 from xorcert.export.coq.source import Source
 from xorcert.limits import Budget
 from xorcert.problems import Problem, with_theory
-from xorcert.rewriting import applier_in
-from xorcert.signatures import Signature
 from xorcert.substitutions import Substitution, applier
 from xorcert.terms import Atom, Term, atoms_in, is_ground, variables_in, xor
 from xorcert.theories import TOP, Rule, sorted_variable

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from xorcert import processes as p
+from xorcert.clauses.literals import arguments_of
 from xorcert.export.coq.protocols.data import Data, Many, Name, Text, option
 from xorcert.export.coq.protocols.statement import Position, phase
-from xorcert.literals import arguments_of
 from xorcert.programs import literals_of
+from xorcert.protocols import processes as p
 from xorcert.terms import Atom, Term, atoms_in
 from xorcert.translation import vocabulary as v
 from xorcert.translation.origins import Origin, Path

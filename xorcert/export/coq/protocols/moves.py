@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from xorcert import processes as p
-from xorcert import runs as r
-from xorcert.checker.runs import Moment
+from xorcert.checker.models.runs import Moment
 from xorcert.export.coq.protocols.data import Data, Many, Name, Text, option
 from xorcert.export.coq.protocols.findings import Findings
+from xorcert.protocols import processes as p
+from xorcert.protocols import runs as r
 from xorcert.substitutions import FROZEN, Substitution
 from xorcert.terms import Atom, Term
 

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 
-from xorcert import processes as p
-from xorcert.checker.protocols import translations
+from xorcert.algebra.signatures import Signature
+from xorcert.checker.models.protocols import translations
+from xorcert.clauses.literals import DIF
 from xorcert.export.coq.horn import parts, programs
 from xorcert.export.coq.protocols import attacks
 from xorcert.export.coq.protocols.data import Data, Many, Writer
@@ -14,10 +15,9 @@ from xorcert.export.coq.statement import Vocabulary
 from xorcert.export.coq.theory import admission
 from xorcert.languages.proverif.limits import deep_recursion
 from xorcert.limits import Budget
-from xorcert.literals import DIF
 from xorcert.programs import ProgramCertificate
-from xorcert.runs import Run
-from xorcert.signatures import Signature
+from xorcert.protocols import processes as p
+from xorcert.protocols.runs import Run
 from xorcert.terms import Term, variables_in
 from xorcert.translation import vocabulary as v
 from xorcert.translation.outline import Outline

@@ -4,13 +4,13 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from xorcert import processes as p
-from xorcert.checker.ground import terms_within
+from xorcert.algebra.signatures import PLAIN, Signature
+from xorcert.checker.models.ground import terms_within
 from xorcert.errors import InputError
 from xorcert.export.coq.source import quoted
 from xorcert.export.coq.statement import Names, Vocabulary, stated_rules
 from xorcert.programs import equations_of
-from xorcert.signatures import PLAIN, Signature
+from xorcert.protocols import processes as p
 from xorcert.terms import Atom, Term, atoms_in
 from xorcert.theories import TOP
 from xorcert.translation.outline import below, upward

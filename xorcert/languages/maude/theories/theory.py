@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from xorcert.algebra.rewriting import applier_in
 from xorcert.checker.admission import Inadmissible, admit
 from xorcert.errors import InputError
 from xorcert.languages.maude.signatures.signature import Variable
@@ -12,7 +13,6 @@ from xorcert.languages.maude.theories.hierarchy import Hierarchy
 from xorcert.languages.maude.theories.translation import Translator
 from xorcert.languages.maude.theories.xor_axioms import COHERENCE, Xor, foreign
 from xorcert.messages import quoted
-from xorcert.rewriting import applier_in
 from xorcert.theories import FREE, TOP, UNIT, Rule, Theory
 
 

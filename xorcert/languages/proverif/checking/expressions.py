@@ -20,7 +20,7 @@ from xorcert.languages.proverif.checking.symbols import (
 from xorcert.languages.proverif.limits import MAX_NUMBER
 from xorcert.languages.proverif.parsing.tree import Node
 from xorcert.messages import plural, quoted
-from xorcert.processes import source_name
+from xorcert.protocols.processes import source_name
 
 COMPARISONS = ("<", "<=", ">", ">=")
 _APPLIED = ("constructor", "destructor", "letfun", "predicate")

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from xorcert.errors import InputError
 from xorcert.languages.proverif.parsing.tree import Node, Sources
 from xorcert.messages import quoted
-from xorcert.processes import SUCCESSOR, TUPLE, ZERO_OF_NAT, source_name
+from xorcert.protocols.processes import SUCCESSOR, TUPLE, ZERO_OF_NAT, source_name
 
 BITSTRING, BOOL, NAT, CHANNEL = TYPES = "bitstring", "bool", "nat", "channel"
 PROCESS = "a process"  # in place of a type

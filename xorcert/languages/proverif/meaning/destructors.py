@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple
 
+from xorcert.algebra.rewriting import applier_in
+from xorcert.algebra.signatures import Signature
 from xorcert.errors import Undecided
 from xorcert.languages.proverif.checking.symbols import Rule, Symbol, expressions_in
 from xorcert.languages.proverif.meaning.equations import without_sums
 from xorcert.languages.proverif.meaning.vocabulary import Vocabulary, term_of, variables_of
 from xorcert.limits import Budget
 from xorcert.problems import Problem, with_theory
-from xorcert.processes import Rewrite
-from xorcert.rewriting import applier_in
-from xorcert.signatures import Signature
+from xorcert.protocols.processes import Rewrite
 from xorcert.substitutions import applier
 from xorcert.terms import ZERO, Atom, Term, atoms_in
 from xorcert.theories import Theory

@@ -4,6 +4,8 @@ from collections.abc import Collection, Iterable, Sequence
 from itertools import chain, combinations
 from typing import NamedTuple
 
+from xorcert.algebra.rewriting import applier_in
+from xorcert.algebra.signatures import Signature
 from xorcert.checker.admission import Inadmissible, admit
 from xorcert.errors import Undecided
 from xorcert.languages.proverif.checking import symbols as model
@@ -14,9 +16,7 @@ from xorcert.languages.proverif.meaning.vocabulary import (
     term_of,
     variables_of,
 )
-from xorcert.processes import Omitted, source_name
-from xorcert.rewriting import applier_in
-from xorcert.signatures import Signature
+from xorcert.protocols.processes import Omitted, source_name
 from xorcert.substitutions import applier, rewriter
 from xorcert.terms import ZERO, Atom, Term, atoms_in, cancel
 from xorcert.theories import FREE, Rule, Theory

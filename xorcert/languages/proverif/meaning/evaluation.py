@@ -8,14 +8,14 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
+from xorcert.algebra.signatures import Signature
 from xorcert.languages.proverif.checking.expressions import COMPARISONS
 from xorcert.languages.proverif.checking.symbols import NAT, Expression, Symbol, bound_parameters
 from xorcert.languages.proverif.limits import MAX_EVALUATED, MAX_EXPANDED
 from xorcert.languages.proverif.meaning.destructors import Reduction, Value
 from xorcert.languages.proverif.meaning.guards import Branch, Guard
 from xorcert.languages.proverif.meaning.vocabulary import Vocabulary, term_of
-from xorcert.processes import SUCCESSOR, ZERO_OF_NAT, Event, Process, Stop
-from xorcert.signatures import Signature
+from xorcert.protocols.processes import SUCCESSOR, ZERO_OF_NAT, Event, Process, Stop
 from xorcert.terms import ZERO, Term
 
 # For each binder that a query speaks of, its hidden events with the variables that they record.

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
+from xorcert.algebra.signatures import Signature
 from xorcert.languages.proverif.meaning.destructors import clash
 from xorcert.languages.proverif.meaning.vocabulary import (
     Vocabulary,
@@ -10,8 +11,7 @@ from xorcert.languages.proverif.meaning.vocabulary import (
     term_of,
     variables_of,
 )
-from xorcert.processes import Match, Process, Rewrite, Stop, is_temporary
-from xorcert.signatures import Signature
+from xorcert.protocols.processes import Match, Process, Rewrite, Stop, is_temporary
 from xorcert.terms import Atom, Term, atoms_in, cancel
 
 Branch = Callable[[], Process]

@@ -1,7 +1,7 @@
 """Queries as ProVerif prints them, but in the model's own names."""
 
 from xorcert.languages.proverif.parsing.tree import Node
-from xorcert.processes import source_name
+from xorcert.protocols.processes import source_name
 
 _PHASED = ("attacker", "mess", "table")
 _CONNECTIVES = ("&&", "||", "==>")

@@ -7,7 +7,7 @@ from xorcert.languages.proverif.checking.symbols import Symbol
 from xorcert.languages.proverif.limits import MAX_MAY_FAIL
 from xorcert.languages.proverif.meaning.destructors import Reduction
 from xorcert.languages.proverif.meaning.vocabulary import Vocabulary, name_of, term_of
-from xorcert.processes import Operation, Rewrite, source_name
+from xorcert.protocols.processes import Operation, Rewrite, source_name
 from xorcert.terms import ZERO
 
 

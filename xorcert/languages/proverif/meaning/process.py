@@ -13,7 +13,7 @@ from xorcert.languages.proverif.meaning.evaluation import (
 )
 from xorcert.languages.proverif.meaning.guards import Branch, Guard
 from xorcert.languages.proverif.meaning.vocabulary import term_of
-from xorcert.processes import (
+from xorcert.protocols.processes import (
     Call,
     Event,
     Get,

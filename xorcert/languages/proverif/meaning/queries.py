@@ -19,7 +19,7 @@ from xorcert.languages.proverif.meaning.vocabulary import Vocabulary, term_of, v
 from xorcert.languages.proverif.parsing.declarations import without_lets
 from xorcert.languages.proverif.parsing.tree import Node, nodes_in
 from xorcert.messages import quoted
-from xorcert.processes import (
+from xorcert.protocols.processes import (
     AllOf,
     AnyOf,
     Different,

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from xorcert.languages.proverif.checking.symbols import Expression, Symbol, Symbols
 from xorcert.languages.proverif.limits import MAX_TERM_DEPTH
-from xorcert.processes import TEMPORARY, source_name
+from xorcert.protocols.processes import TEMPORARY, source_name
 from xorcert.spelling import RESERVED
 from xorcert.terms import ZERO, Atom, Term, atoms_in, cancel, depth_of, ordered
 from xorcert.theories import TOP, sorted_variable

@@ -13,7 +13,7 @@ from xorcert.languages.proverif.checking.symbols import (
 )
 from xorcert.languages.proverif.meaning.vocabulary import Vocabulary, name_of
 from xorcert.messages import quoted
-from xorcert.processes import source_name
+from xorcert.protocols.processes import source_name
 from xorcert.terms import Term, cancel
 
 _CANCELS = "f(f(x,y),y)", "x"

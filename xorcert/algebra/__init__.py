@@ -1,0 +1,1 @@
+"""What a theory says of terms: sorts and normal forms."""

@@ -1,0 +1,1 @@
+"""Evidence on a protocol's model: its runs, and what they breach."""

@@ -1,0 +1,1 @@
+"""Evidence on Horn programs: proofs, countermodels and invariants."""

@@ -1,0 +1,1 @@
+"""The layout and the rules of each theory."""

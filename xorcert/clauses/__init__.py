@@ -1,0 +1,1 @@
+"""Literals and invariants, as immutable data."""

@@ -1,0 +1,1 @@
+"""Processes and their runs, as immutable data."""
