@@ -149,7 +149,7 @@ class Definitions(dict[str, Schema]):
         return {"type": "object", "properties": named, "required": [tag], "allOf": cases}
 
     def record(self, kind: Any) -> Schema:
-        name = f"{kind.__module__.removeprefix('xorcert.')}.{kind.__name__}"
+        name = f"{kind.__module__.rpartition('.')[2]}.{kind.__name__}"
         if name not in self:
             self[name] = {}
             properties = {key: self.shape(hint) for key, hint in get_type_hints(kind).items()}

@@ -20,6 +20,7 @@ FROZEN = sorted((ROOT / "proofs" / "frozen" / "xorcert-1").glob("*.json"))
 SECOND = sorted((ROOT / "proofs" / "corpus" / "second").glob("*.json"))
 THIRD = sorted((ROOT / "proofs" / "corpus" / "third").glob("*.json"))
 FROZEN_SECOND = sorted((ROOT / "proofs" / "frozen" / "xorcert-2").glob("*.json"))
+FROZEN_THIRD = sorted((ROOT / "proofs" / "frozen" / "xorcert-3").glob("*.json"))
 
 
 @pytest.mark.parametrize("paths", [CORPUS, FROZEN], ids=["corpus", "frozen"])
@@ -41,7 +42,8 @@ def test_all_that_the_second_format_adds_is_re_proved(paths):
     assert {json.loads(path.read_text("utf-8"))["format"] for path in paths} == {"xorcert/2"}
 
 
-def test_each_step_of_an_invariant_is_re_proved(monkeypatch):
+@pytest.mark.parametrize("paths", [THIRD, FROZEN_THIRD], ids=["corpus", "frozen"])
+def test_each_step_of_an_invariant_is_re_proved(monkeypatch, paths):
     taken, take = set(), Induction._take
 
     def noting(induction, state, step):
@@ -50,11 +52,11 @@ def test_each_step_of_an_invariant_is_re_proved(monkeypatch):
 
     monkeypatch.setattr(Induction, "_take", noting)
     claims = {
-        claim for path in THIRD for claim in xorcert.check(xorcert.load_certificate(path)).claims
+        claim for path in paths for claim in xorcert.check(xorcert.load_certificate(path)).claims
     }
     assert taken == set(get_args(Step))
-    assert claims >= {"derivable", "not_derivable"}
-    assert {json.loads(path.read_text("utf-8"))["format"] for path in THIRD} == {"xorcert/3"}
+    assert claims >= {"derivable", "not_derivable", "holds", "vacuous", "broken"}
+    assert {json.loads(path.read_text("utf-8"))["format"] for path in paths} == {"xorcert/3"}
 
 
 def test_saving_and_loading_loses_nothing(tmp_path):
@@ -67,8 +69,12 @@ def test_saving_and_loading_loses_nothing(tmp_path):
 
 @pytest.mark.parametrize(
     ("paths", "digest"),
-    [(FROZEN, "ae56eb045321471d"), (FROZEN_SECOND, "347790cae782086b")],
-    ids=["1", "2"],
+    [
+        (FROZEN, "ae56eb045321471d"),
+        (FROZEN_SECOND, "347790cae782086b"),
+        (FROZEN_THIRD, "1ae86cc6d5182b60"),
+    ],
+    ids=["1", "2", "3"],
 )
 def test_a_frozen_set_is_never_regenerated(paths, digest):
     content = "".join(path.read_text("utf-8") for path in paths)

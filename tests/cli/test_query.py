@@ -53,7 +53,7 @@ def test_a_false_model_is_never_reported(cli, monkeypatch):
 
 def test_undecided(cli, tmp_path):
     program = "p(s(X), X). p(X, Z) :- p(X, Y), p(Y, Z). ?- p(X, X)."
-    options = "--json", "--timeout", "0.2", "-o", tmp_path / "cert.json"
+    options = "--json", "--timeout", "1", "-o", tmp_path / "cert.json"
     code, out, err = cli("query", *options, "-", stdin=program)
     assert (code, json.loads(out)["status"], json.loads(out)["claims"]) == (3, "undecided", {})
     assert "no proof was found" in err

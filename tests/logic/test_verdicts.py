@@ -185,8 +185,8 @@ def test_what_has_only_infinite_models_has_an_invariant():
 
 
 def test_each_limit_is_named(monkeypatch):
-    with pytest.raises(Undecided, match=r"timed out after 0\.2 s: no proof was found"):
-        query(parse_program(ENDLESS), timeout=0.2)
+    with pytest.raises(Undecided, match=r"timed out after 1 s: no proof was found"):
+        query(parse_program(ENDLESS), timeout=1)
     monkeypatch.setattr(turns, "MAX_WORK", 30_000)
     with pytest.raises(Undecided, match=r"limit of 5 clauses.*limit of work"):
         query(parse_program(ENDLESS), max_clauses=5)
