@@ -33,7 +33,7 @@ from xorcert.programs import Model, ProgramCertificate
          r"?- p('it\x27\s', 'A', 'A', ~'1', ~'0')."),
         ("fof(c, axiom-x, p, inference(r, [status(thm), bind(X, $fot(a))], [d:[1], $fof(q & r)]))."
          "cnf(g, axiom, ~ p).", "p. ?- p."),
-        ("cnf(g, axiom, ~ dif(a, a) | ~ true | ~ fail).", "?- dif(a, a), `true`, fail."),
+        ("cnf(g, axiom, ~ dif(a, a) | ~ true | ~ fail).", "?- `dif`(a, a), `true`, fail."),
         ("cnf(g, axiom, f(X) != a).", "X = X. ?- f(X) = a."),
         ("cnf(r, axiom, M = d(e(M))). cnf(c, axiom, k(X, Y) = k(Y, X)). cnf(g, axiom, ~ p).",
          "?- p. Theory: commutative: k rule d(e(M)) -> M"),
