@@ -99,3 +99,10 @@ def test_a_value_that_is_masked_anew_takes_clauses_in_proportion():
         return sum(each.engine.agenda.added for each in searches)
 
     assert clauses(12) < 2.3 * clauses(6)
+
+
+def test_a_derivation_that_doubles_at_each_step_is_given_up(monkeypatch):
+    monkeypatch.setattr("xorcert.logic.evidence.proofs.MAX_FREE", 3)
+    (result,) = xorcert.verify(xorcert.parse_model(chain(6), as_written=True), queries=[3])
+    assert result.result == "undecided"
+    assert "over 3 sessions and choices" in result.reason

@@ -10,6 +10,7 @@ from random import Random
 
 from xorcert.clauses.invariants import Attack, Instance
 from xorcert.clauses.literals import DIF, Literal, arguments_of
+from xorcert.errors import Undecided
 from xorcert.logic.evidence.chaining import Chaining, Clauses, Instances, Step
 from xorcert.logic.evidence.derivations import Choose, sources
 from xorcert.logic.preparation import Prepared
@@ -24,6 +25,7 @@ from xorcert.theories import sorted_variable
 
 # Free variables get other values this many times, if those before did not satisfy a `dif`.
 MAX_CHOICES = 60
+MAX_FREE = 2_000  # a derivation that uses each step twice would double them at each
 
 
 def proof_of(clauses: Clauses, search: Saturation, origin: Origin) -> Proof | None:
@@ -42,6 +44,8 @@ def attack_of(clauses: Clauses, search: Saturation, origin: Origin) -> Attack | 
     store, free = search.store, dict[int, Atom]()
 
     def choose(x: int) -> Sum:
+        if len(free) >= MAX_FREE:
+            raise Undecided(f"found a derivation with over {MAX_FREE:,} sessions and choices")
         variable = sorted_variable(f"_{len(free) + 1}", store.sort(x))
         constant = store.atom(store.number(Symbol(FROZEN + variable.name, 0)))
         free[constant] = variable
@@ -116,7 +120,10 @@ def _ground(
     store, prepared = search.store, search.prepared
     origins = [Origin(0, seed) for seed in prepared.seeds.values()]
     origins += [*(fact.origin for fact in search.facts), origin]
-    found = [instances.at(each.clause, values) for each, values in sources(store, origins, choose)]
+    found = []
+    for variant, values in sources(store, origins, choose):
+        search.unify.budget.remaining()
+        found.append(instances.at(variant.clause, values))
     literals = [literal for each in found for literal in (each.head, *each.body)]
     terms = [store.args[each][0] for each in literals if store.symbol[each] in search.spans]
     terms, seen = list(dict.fromkeys(terms)), set(terms)
