@@ -45,8 +45,9 @@ class Checker:
         """Return what must be shown for the query to hold, each with its evidence."""
         if proved.translation != VERSION:
             raise Rejected(f"this release has no translation of version {proved.translation}")
-        for equation in self.protocol.omitted:
-            raise Rejected(f"a proof cannot pass over the equation on line {equation.line}")
+        if self.protocol.omitted:
+            line = self.protocol.omitted[0].line
+            raise Rejected(f"a proof cannot pass over the equation on line {line}")
         parts = parts_of(unreachable(query) if proved.vacuous else query)
         if len(parts) != len(proved.parts):
             raise Rejected(f"the query has {len(parts)} parts, but the proof {len(proved.parts)}")
