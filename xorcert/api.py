@@ -185,7 +185,7 @@ def verify(
 
     `timeout` is for each. All evidence is checked before its result is given.
     """
-    from xorcert.verifying import verify_within
+    from xorcert.verifying.deciding import verify_within
 
     return verify_within(model, queries, timeout)
 
@@ -203,7 +203,7 @@ def check(
     proved.
     """
     if not isinstance(certificate, Certificate | ProgramCertificate):
-        from xorcert.verifying import check_model
+        from xorcert.verifying.checking import check_model
 
         return check_model(certificate, Budget(timeout), problem, claims)
     if isinstance(certificate, ProgramCertificate):

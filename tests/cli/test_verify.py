@@ -9,7 +9,7 @@ from random import Random
 import pytest
 import z3
 
-from xorcert.verifying import Verifier
+from xorcert.verifying.deciding import Verifier
 
 EXAMPLES = Path(__file__).parents[2] / "examples" / "models"
 REPLAY, REUSE = EXAMPLES / "tag_replay.pv", EXAMPLES / "pad_reuse.pv"

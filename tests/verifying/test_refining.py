@@ -4,10 +4,10 @@ import pytest
 
 import xorcert
 from scripts.benchmark.models import chain
-from xorcert import refining
 from xorcert.limits import Budget
 from xorcert.logic.saturation.engine import Saturation
-from xorcert.verifying import Verifier
+from xorcert.verifying import refining
+from xorcert.verifying.deciding import Verifier
 
 HEAD = """
 free c: channel. free s, k: bitstring [private].

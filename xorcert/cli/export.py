@@ -94,7 +94,7 @@ def _translate(
 def _translate_model(certificate: ModelCertificate, target: str, budget: Budget) -> str:
     from xorcert.export.coq.document import to_coq
     from xorcert.export.smtlib.models import model_to_smtlib
-    from xorcert.verifying import check_model
+    from xorcert.verifying.checking import check_model
 
     check_model(certificate, budget)
     budget.activity = "exporting"

@@ -70,7 +70,7 @@ def verify(
       xorcert verify --query 2 --explain model.pv
       xorcert verify -o certificates --html report.html model.pv
     """
-    from xorcert.verifying import Verifier, chosen
+    from xorcert.verifying.deciding import Verifier, chosen
 
     model = _read(path, reading, strict)
     queries = chosen(model, numbers or None)
@@ -247,7 +247,7 @@ def recheck(
     budget: Budget,
 ) -> int:
     """Do `xorcert check`'s work. `path` is the model that the certificate must be for."""
-    from xorcert.verifying import check_model, number_in
+    from xorcert.verifying.checking import check_model, number_in
 
     query: Query | Unsupported = certificate.query
     notes: Sequence[str] = ()

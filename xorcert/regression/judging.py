@@ -96,7 +96,7 @@ def name_in(value: Any) -> str | None:
 def _reprove(value: Any, place: Place, budget: Budget) -> None:
     certificate = any_certificate_from_json(value, place, budget)
     if not isinstance(certificate, Certificate | ProgramCertificate):
-        from xorcert.verifying import check_model
+        from xorcert.verifying.checking import check_model
 
         check_model(certificate, budget)
         return

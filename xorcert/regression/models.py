@@ -56,7 +56,7 @@ def model_differences(case: ModelCase, budget: Budget, notes: list[str]) -> list
     """Verify the model, and say how its results differ from those expected."""
     from xorcert.languages.proverif.reader import read_model
     from xorcert.verdicts import TIMEOUT
-    from xorcert.verifying import verify_within
+    from xorcert.verifying.deciding import verify_within
 
     place, text, expected = case
     if expected and expected[0] == REFUSED:

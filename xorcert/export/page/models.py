@@ -18,7 +18,7 @@ from xorcert.reports.attacks.laws import AsWritten
 from xorcert.reports.models import account_of, descriptions
 from xorcert.reports.safety import Description
 from xorcert.verdicts import FALSE, TRUE, UNDECIDED, UNSUPPORTED, ModelCertificate, QueryResult
-from xorcert.verifying import check_model, number_in
+from xorcert.verifying.checking import check_model, number_in
 from xorcert.version import __version__
 
 _Proofs = dict[tuple[Description, ...], int]

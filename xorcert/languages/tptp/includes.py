@@ -43,8 +43,9 @@ class Includes:
             self.notes += [f"{Place(path)}: {note}" for note in source.notes]
             self.read[real] = list(self.formulas(Listing(text, Place(path)), within))
         found, wanted = self.read[real], set(include.names)
-        for name in sorted(wanted - {each.name for each in found}):
-            raise include.place.error(f"{quoted(include.path)} has no formula {quoted(name)}")
+        if missing := wanted - {each.name for each in found}:
+            name = quoted(min(missing))
+            raise include.place.error(f"{quoted(include.path)} has no formula {name}")
         return [each for each in found if not wanted or each.name in wanted]
 
     def _find(self, include: Include) -> str:

@@ -18,7 +18,7 @@ from xorcert.reports.dialects import model_dialect
 from xorcert.reports.notation import Notation, in_words
 from xorcert.terms import atoms_in
 from xorcert.verdicts import FALSE, TIMEOUT, TRUE, ModelCertificate
-from xorcert.verifying import Verifier
+from xorcert.verifying.deciding import Verifier
 
 
 class AsWritten:

@@ -112,8 +112,8 @@ class FlatModule:
                 f"this term is of the kind {printable(kind)}, on which Maude's {quoted(library)} "
                 "has operators and equations that are not read"
             )
-        for equation in self._others.get(kind, ()):
-            raise tree.token.error(f"this term {foreign(equation, 'which is no XOR axiom')}")
+        if others := self._others.get(kind):
+            raise tree.token.error(f"this term {foreign(others[0], 'which is no XOR axiom')}")
 
     def _require_declared(self, sorts: Sequence[str]) -> None:
         for sort in (each.strip("[]") for each in sorts):

@@ -6,30 +6,24 @@ import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 from xorcert.checker.models.protocols import Checker
 from xorcert.errors import InputError, Rejected, Undecided
 from xorcert.limits import Budget
-from xorcert.messages import plural, printable, quoted
+from xorcert.messages import plural
 from xorcert.protocols import processes as p
 from xorcert.protocols.runs import Run
-from xorcert.solving import Report
 from xorcert.translation.parts import facts_of, parts_of
 from xorcert.verdicts import (
-    CLAIMS,
     UNDECIDED,
     UNSUPPORTED,
     ModelCertificate,
     PartProof,
     Proved,
     QueryResult,
-    claims_of,
     unreachable,
 )
-
-if TYPE_CHECKING:
-    from xorcert.refining import Refiner
+from xorcert.verifying.refining import Refiner
 
 
 class Verifier:
@@ -43,8 +37,7 @@ class Verifier:
 
     @cached_property
     def refiner(self) -> Refiner:
-        from xorcert.refining import Refiner  # `check` loads no search
-
+        """Made within a query's attempt, since a process past a limit leaves that undecided."""
         return Refiner(self.model, self.checker.translator)
 
     def decide(self, query: p.Query | p.Unsupported, budget: Budget) -> QueryResult:
@@ -118,7 +111,8 @@ class _Attempt:
         return evidence
 
     def _require_all_equations(self) -> None:
-        for equation in self.protocol.omitted:
+        if self.protocol.omitted:
+            equation = self.protocol.omitted[0]
             raise Undecided(
                 f"it holds without the equation on line {equation.line}, "
                 f"which was left out and may matter: {equation.reason}"
@@ -171,47 +165,3 @@ def chosen(
             has = "1 query" if count == 1 else f"{count} queries"
             raise InputError(f"there is no query {number}; the model has {has}, counted from 1")
     return [(number, model.queries[number - 1]) for number in wanted]
-
-
-def check_model(
-    certificate: ModelCertificate,
-    budget: Budget,
-    model: object = None,
-    claims: Iterable[str] | None = None,
-) -> Report:
-    """With `model`, the certificate must be for a query of it. With `claims`, it must make them."""
-    if not isinstance(certificate, ModelCertificate):
-        raise TypeError("expected a Certificate; load_certificate reads one from a file")
-    if isinstance(model, p.Model):
-        number_in(model, certificate)
-    elif model is not None:
-        raise Rejected("the certificate is for a ProVerif model, but this is not one")
-    made = claims_of(certificate)
-    wanted = made if claims is None else [claims] if isinstance(claims, str) else list(claims)
-    if not wanted:
-        raise InputError(f"name at least one claim of: {', '.join(CLAIMS)}")
-    for claim in sorted(set(wanted) - set(made)):
-        raise Rejected(f"this certificate claims {' and '.join(made)}, not {printable(claim)}")
-    protocol, query, evidence, *_ = certificate
-    try:
-        proved = Checker(protocol).prove(query, evidence, budget)
-    except RecursionError:
-        raise Undecided("the certificate is nested too deep to be checked") from None
-    return Report(dict.fromkeys(made, "proved"), proved)
-
-
-def number_in(model: p.Model, certificate: ModelCertificate) -> int:
-    """Return the number of the model's query that the certificate is for, or reject it."""
-    from xorcert.formats.model_certificate import meaning, query_meaning
-
-    other = "the certificate is for another model"
-    if model.xor != certificate.xor:
-        ours, theirs = (", ".join(map(quoted, x.xor)) or "none" for x in (certificate, model))
-        raise Rejected(f"{other}: its XOR is {ours}, not {theirs}; see --xor and --as-written")
-    if meaning(model.protocol) != meaning(certificate.protocol):
-        raise Rejected(f"{other}: their processes, functions or equations differ")
-    wanted = query_meaning(certificate.query)
-    for number, query in enumerate(model.queries, 1):
-        if isinstance(query, p.Query) and query_meaning(query) == wanted:
-            return number
-    raise Rejected(f"the model lacks the certificate's query, {quoted(certificate.query.label)}")

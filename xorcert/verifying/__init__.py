@@ -1,0 +1,1 @@
+"""Deciding a model's queries, and checking their certificates."""
