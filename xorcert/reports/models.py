@@ -34,6 +34,7 @@ from xorcert.reports.safety import (
 )
 from xorcert.terms import Atom, Term, atoms_in
 from xorcert.translation.outline import Outline, below
+from xorcert.translation.stand_ins import StandIn
 from xorcert.translation.translator import EVER, Translation
 from xorcert.verdicts import ModelCertificate
 
@@ -70,9 +71,17 @@ def descriptions(certificate: ModelCertificate, budget: Budget) -> Iterator[Desc
     for translation, evidence in translations(certificate, budget):
         vocabulary = _vocabulary(certificate, translation)
         if isinstance(evidence, Invariant):
-            yield _invariant(certificate.protocol, evidence, vocabulary)
+            described = _invariant(certificate.protocol, evidence, vocabulary)
         else:
-            yield _countermodel(translation, evidence, vocabulary)
+            described = _countermodel(translation, evidence, vocabulary)
+        said = map(_stand_in, translation.settings[0].stand_ins)
+        yield described._replace(legend=(*described.legend, *said))
+
+
+def _stand_in(stand_in: StandIn) -> str:
+    terms = [f"its argument {number}" for number in sorted(stand_in.summed)]
+    value = " + ".join([*terms, "any term that the attacker knows"])
+    return printable(f"For {source_name(stand_in.symbol)}, this proof takes {value}.")
 
 
 def _invariant(protocol: Protocol, invariant: Invariant, vocabulary: Vocabulary) -> Description:

@@ -11,6 +11,7 @@ from xorcert.limits import Budget
 from xorcert.programs import REFLEXIVITY, Program
 from xorcert.protocols import processes as p
 from xorcert.terms import Atom, Term, atoms_in
+from xorcert.translation import stand_ins
 from xorcert.translation import vocabulary as v
 from xorcert.translation.attacker import attacker_clauses
 from xorcert.translation.origins import Applied, Origin
@@ -59,7 +60,10 @@ class Translator:
 
         # An alternative with an event that no clause assumes could never be shown.
         known = {(EQUALS, 2), (DIF, 2), *claim.assumed}
-        ways = _conclusion(part, identified)
+        ways = list(_conclusion(part, identified))
+        if summed := dict(options.stand_ins):
+            query = stand_ins.in_goals(query, summed, program.theory, budget)
+            ways = [way for way in ways if stand_ins.is_free_of(way.goals, summed)]
         conclusion = tuple(way for way in ways if known.issuperset(g.signature for g in way.goals))
         goals = [goal for each in conclusion for goal in each.goals]
         end = v.together(part.ends) if any(each.begins for each in conclusion) else Term()
@@ -117,7 +121,12 @@ class Translator:
         axioms = tuple(vocabulary.axioms.values())
         assumed = _assumed([goal for clause in clauses + axioms for goal in clause.body])
         symbols = (*protocol.theory.symbols, *vocabulary.symbols.items())
-        program = Program(clauses, (), protocol.theory._replace(symbols=symbols))
+        theory = protocol.theory._replace(symbols=symbols)
+        if summed := dict(settings[0].stand_ins):
+            clauses = tuple(stand_ins.in_clause(each, summed, theory, budget) for each in clauses)
+            axioms = tuple(each for each in axioms if stand_ins.is_free_of(each.body, summed))
+            theory = stand_ins.remaining(theory, summed)
+        program = Program(clauses, (), theory)
         return Translation(program, Claim(assumed, axioms), origins, settings)
 
 
@@ -127,6 +136,8 @@ def _terms_beside_process(protocol: p.Protocol) -> Iterator[Term]:
         yield Term((Atom(name),))
     for rule in theory.rules:
         yield from rule
+    for equation in protocol.omitted:
+        yield from (equation.left, equation.right)
     for operation in protocol.operations:
         for patterns, result in operation.rewrites:
             yield from (*patterns, result or Term())

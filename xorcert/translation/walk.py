@@ -20,17 +20,18 @@ from xorcert.translation import vocabulary as v
 from xorcert.translation.attacker import public_names
 from xorcert.translation.origins import Origin, Path
 from xorcert.translation.outline import Outline, below
+from xorcert.translation.stand_ins import StandIn
 
 MAX_PLACES = 200_000
 
 
 class Options(NamedTuple):
-    """What the clauses say beyond what a query needs. Any values are sound.
+    """What the clauses say beyond what a query needs. Any values are sound, but for `stand_ins`.
 
     The events in `ends` get clauses. Those in `begins` are goals of all that follows them, and so
     are those in `identified`, with where they happened. The inputs at the places in `once` read one
     message. With `inputs`, a name and an identified event depend on the messages before them.
-    `phase` gets its clauses.
+    `phase` gets its clauses. A proof needs `stand_ins` that answer for the omitted equations.
     """
 
     ends: frozenset[str] = frozenset()
@@ -39,6 +40,7 @@ class Options(NamedTuple):
     once: frozenset[int] = frozenset()
     inputs: bool = True
     phase: int = 0
+    stand_ins: tuple[StandIn, ...] = ()
 
 
 class Place(NamedTuple):

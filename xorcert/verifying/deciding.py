@@ -98,7 +98,6 @@ class _Attempt:
                 continue
             if isinstance(found, Run):
                 return self._checked(found)
-            self._require_all_equations()
             if not proofs and not failures and (vacuous := self._vacuity(found)):
                 return vacuous
             proofs.append(found)
@@ -109,14 +108,6 @@ class _Attempt:
     def _checked(self, evidence: Run | Proved) -> Run | Proved:
         self.checker.prove(self.query, evidence, self.budget)
         return evidence
-
-    def _require_all_equations(self) -> None:
-        if self.protocol.omitted:
-            equation = self.protocol.omitted[0]
-            raise Undecided(
-                f"it holds without the equation on line {equation.line}, "
-                f"which was left out and may matter: {equation.reason}"
-            )
 
     def _vacuity(self, proof: PartProof) -> Run | Proved | None:
         """Try to prove that the premises never hold, from the clauses that proved the query."""

@@ -27,6 +27,7 @@ from xorcert.translation.parts import Part, facts_of
 from xorcert.translation.translator import Translation, Translator
 from xorcert.translation.walk import Options
 from xorcert.verdicts import PartProof
+from xorcert.verifying.stand_ins import find_stand_ins
 
 PATIENCE = 150_000  # work on one translation, before the next one joins in
 USUAL_PLACES = 300  # a larger process gets more patience in proportion
@@ -85,6 +86,28 @@ class Refiner:
             waits.insert(2, 3)
         for options, wait in zip(firsts, waits, strict=True):
             race.enter(Choice(options), PATIENCE * wait * self.scale)
+        if self.protocol.theory.homomorphism is not None:  # with which there is no invariant
+            for each in find_stand_ins(self.protocol, budget):
+                race.enter(Choice(firsts[0]._replace(stand_ins=each)), PATIENCE * self.scale)
+        found = self._outcome(race)
+        if self.protocol.omitted and isinstance(found, PartProof) and not found.options.stand_ins:
+            return self._with_stand_ins(_Race(self, query, part, budget, []), found)
+        return found
+
+    def _with_stand_ins(self, race: _Race, proof: PartProof) -> PartProof | Run:
+        """Turn a proof that passes over the omitted equations into one that does not need them."""
+        for each in find_stand_ins(self.protocol, race.budget):
+            race.enter(Choice(proof.options._replace(stand_ins=each), proof.context), 0)
+        try:
+            return self._outcome(race)
+        except Undecided:
+            equation = self.protocol.omitted[0]
+            raise Undecided(
+                f"it holds without the equation on line {equation.line}, "
+                f"which was left out and may matter: {equation.reason}"
+            ) from None
+
+    def _outcome(self, race: _Race) -> PartProof | Run:
         try:
             return race.run()
         finally:
@@ -252,6 +275,8 @@ class _Race:
                     refiner.inputs = options.inputs
                     refiner.is_private_first = refiner.private <= options.once
                     yield PartProof(options, context, outcome)
+                elif options.stand_ins:  # these clauses serve only proofs
+                    return
                 elif attack := outcome():
                     yield self._try(choice, translation, attack)
                     if (attacks := attacks + 1) == MAX_ATTACKS:

@@ -63,7 +63,7 @@ def test_a_proof_passes_over_no_equation():
     proof = certificate(SAFE, 1)
     omitted = p.Omitted(SAFE.queries[0].premises[0].term, ZERO, "it is hard", 7)
     protocol = SAFE.protocol._replace(omitted=(omitted,))
-    rejected(proof._replace(protocol=protocol), "line 7")
+    rejected(proof._replace(protocol=protocol), "cannot pass over the equation")
     (found,) = xorcert.verify(SAFE._replace(protocol=protocol), queries=[1])
     assert found.result == "undecided"
     assert "it is hard" in found.reason

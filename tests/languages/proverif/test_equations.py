@@ -131,10 +131,12 @@ def test_the_homomorphism_gives_way_to_rules():
     assert "a homomorphism cannot be combined" in model.notes[0]
 
 
-def test_an_equation_that_cannot_be_taken_blocks_proofs_only_if_it_is_in_use():
+def test_an_equation_that_cannot_be_taken_blocks_only_the_proofs_that_need_it():
     declarations = f"{PLUS}{ASSOCIATES}{COMMUTES} query attacker(s); attacker(a)."
     assert results(declarations, "out(c, h(s))") == "true false"
-    assert results(declarations, "out(c, plus(s, a))") == "undecided false"
+    assert results(declarations, "out(c, plus(s, a))") == "true false"
+    sides = "plus(plus(s, a), a)", "plus(s, plus(a, a))"
+    assert results(declarations, "if {} = {} then out(c, s)".format(*sides)) == "undecided false"
 
 
 @pytest.mark.parametrize(

@@ -13,6 +13,7 @@ from xorcert.protocols import processes as p
 from xorcert.protocols.runs import Run
 from xorcert.translation import VERSION
 from xorcert.translation.parts import parts_of
+from xorcert.translation.stand_ins import require_lawful
 from xorcert.translation.translator import Translation, Translator
 from xorcert.verdicts import ModelCertificate, Proved, unreachable
 
@@ -45,9 +46,8 @@ class Checker:
         """Return what must be shown for the query to hold, each with its evidence."""
         if proved.translation != VERSION:
             raise Rejected(f"this release has no translation of version {proved.translation}")
-        if self.protocol.omitted:
-            line = self.protocol.omitted[0].line
-            raise Rejected(f"a proof cannot pass over the equation on line {line}")
+        for each in proved.parts:
+            require_lawful(self.protocol, dict(each.options.stand_ins))
         parts = parts_of(unreachable(query) if proved.vacuous else query)
         if len(parts) != len(proved.parts):
             raise Rejected(f"the query has {len(parts)} parts, but the proof {len(proved.parts)}")

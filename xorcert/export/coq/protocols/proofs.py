@@ -196,7 +196,9 @@ def _outside(query: p.Query, outline: Outline, translated: Iterable[Translation]
             inner = (each for _, each in facts_in(fact.after) if isinstance(each, p.Happened))
             if any(each.injective for each in inner):
                 return "an inj-event that is nested in a plain event"
-    for part, (program, claim, *_) in zip(parts_of(query), translated, strict=True):
+    for part, (program, claim, _, settings) in zip(parts_of(query), translated, strict=True):
+        if settings[0].stand_ins:
+            return "stand-ins for the functions of equations"
         given = set(variables_in(term for goal in program.query for term in goal.args))
         stated = (term for _, fact in facts_in(part.conclusion) for term in terms_of(fact))
         if not given.issuperset({x.name for x in part.fixed} & set(variables_in(stated))):

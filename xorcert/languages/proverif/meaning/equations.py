@@ -79,7 +79,7 @@ def theory_of(words: Vocabulary, stated: Sequence[model.Rule], used: Collection[
     omitted = [(each, why) for each, why in builder.omitted if not _holds(theory, each)]
     notes = [
         f"the equation on {sources.where(each.at)} is left out, as {why}; "
-        "no query that could need it is proved"
+        "a query is proved only if it does not need it"
         for each, why in omitted
     ]
     kept = [Omitted(each.left, each.right, why, sources.line(each.at)) for each, why in omitted]
