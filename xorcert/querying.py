@@ -131,6 +131,7 @@ def _require_same(certified: Program, wanted: Program) -> None:
         for program in (certified, wanted)
     )
     for clauses, others, whose in (theirs, ours, "it lacks"), (ours, theirs, "it also has"):
-        for clause in (clauses[key] for key in clauses if key not in others):
+        if missing := [clauses[key] for key in clauses if key not in others]:
+            clause = missing[0]
             line = f" on line {clause.line}" if clause.line else ""
             raise Rejected(f"{other}: {whose} the clause for {quoted(str(clause.head))}{line}")

@@ -54,7 +54,9 @@ def run(
     strict: bool,
 ) -> Regression:
     timeout = Budget(reading.timeout).timeout  # a bad one is refused here, not by each worker
-    names = [os.fspath(p) for p in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
+    if isinstance(paths, str | os.PathLike):
+        paths = [paths]
+    names = list(map(os.fspath, paths))
     if not names:
         raise InputError("no case was found: give at least one file or folder")
     if jobs is not None and jobs < 1:

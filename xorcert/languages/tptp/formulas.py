@@ -129,7 +129,8 @@ class _Reader:
         formula = self.formula()
         free = dict(self.free)
         unbound = tuple(free) if language.text == "fof" else ()
-        for x in filter(self.quantified_here.__contains__, unbound):
+        if escaped := [x for x in unbound if x in self.quantified_here]:
+            x = escaped[0]
             cause = f"{quoted(x)} is bound by no quantifier here: one reaches over a single formula"
             raise tokens.error(free[x], f"{cause}; put brackets around all that it should bind")
         source = None

@@ -23,10 +23,11 @@ class Includes:
         within = (*within, os.path.realpath(source.whole.file))
         seen: set[int] = set()  # a formula that is included twice counts once
         for each in read_formulas(source, self.budget):
-            for formula in self._included(each, within) if isinstance(each, Include) else [each]:
-                if formula is each:
-                    yield formula
-                elif id(formula) not in seen:
+            if not isinstance(each, Include):
+                yield each
+                continue
+            for formula in self._included(each, within):
+                if id(formula) not in seen:
                     seen.add(id(formula))
                     yield formula
         self.notes += source.notes

@@ -115,7 +115,8 @@ class _Reading:
     def _choose_xor(self, equations: Sequence[Sequent]) -> None:
         names = self.names
         names.operator, names.unit = xor_symbols(each.heads[0].args for each in equations)
-        for key in filter(names.in_theory, (names.operator, names.unit)):
+        if taken := list(filter(names.in_theory, (names.operator, names.unit))):
+            key = taken[0]
             cause = (
                 f"the axioms make {quoted(key)} a part of XOR, but the theory has that symbol too"
             )

@@ -97,7 +97,8 @@ def build_leaf(
             (variables if atom.is_variable else applications).append(bit)
 
     apply_gamma: Rewrite = applier(gamma) if gamma else Term
-    for bit in order if proving else images.needed(order, applications + variables):
+    needed = order if proving else images.needed(order, applications + variables)
+    for bit in needed:
         space.budget.remaining()
         arguments, histories = zip(*map(images.of, branch.live[bit]), strict=True)
         image = Atom(space.atoms[bit].name, arguments)

@@ -46,7 +46,8 @@ class Shortcuts:
         for t in rigid:
             # The summands of a term inside t are smaller than t.
             if not loose or (t in unknown and loose <= self._inside(t)):
-                for u in unknown - loose if t in self.values else rigid:
+                partners = unknown - loose if t in self.values else rigid
+                for u in partners:
                     if u is not t and not self.differ(t, u):
                         break
                 else:

@@ -84,6 +84,6 @@ def _applied(sigma: Substitution, gamma: Substitution, space: Space) -> dict[str
 def first_unifier(problem: Problem, budget: Budget) -> Substitution | Derivation:
     """Return some unifier, or the derivation which shows that there is none."""
     segments: list[list[Step]] = []
-    for leaf in _leaves(Space(problem, budget), segments):
+    if (leaf := next(_leaves(Space(problem, budget), segments), None)) is not None:
         return leaf.sigma
     return tuple(chain.from_iterable(segments))

@@ -21,7 +21,8 @@ Split = CancelModulo | CycleModulo
 
 def cases_of(split: Split) -> list[Case]:
     cases: dict[frozenset[Atom], Case] = {}
-    for member in split.members if isinstance(split, CycleModulo) else [split]:
+    members = split.members if isinstance(split, CycleModulo) else [split]
+    for member in members:
         for other, _ in member.others:
             if same_symbol(member.application, other):
                 pair = Case(member.application, other)

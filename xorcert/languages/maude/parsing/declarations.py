@@ -90,7 +90,8 @@ def read_operators(keyword: Token, body: Sequence[Token]) -> Iterator[Declaratio
     if end < len(rest) and (close := closing(rest, end)) != len(rest) - 1:
         raise rest[close].error("expected a period after this")
     attributes = read_attributes(rest[end + 1 : -1])
-    for name in _names(names) if keyword.text == "ops" else [names]:
+    declared = _names(names) if keyword.text == "ops" else [names]
+    for name in declared:
         pieces = read_name(name, keyword)
         yield Declaration(name[0], pieces, tuple(sorts[:-1]), sorts[-1], attributes)
 
