@@ -56,7 +56,7 @@ def run(
     timeout = Budget(reading.timeout).timeout  # a bad one is refused here, not by each worker
     if isinstance(paths, str | os.PathLike):
         paths = [paths]
-    names = list(map(os.fspath, paths))
+    names = [os.fspath(path) for path in paths]
     if not names:
         raise InputError("no case was found: give at least one file or folder")
     if jobs is not None and jobs < 1:
