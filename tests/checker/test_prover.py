@@ -4,12 +4,12 @@ import os
 import signal
 import threading
 from itertools import combinations
+from unittest.mock import Mock
 
 import pytest
-import z3
 
 from xorcert import Rejected, Undecided, const
-from xorcert.checker import prover
+from xorcert.checker import libz3, prover
 from xorcert.checker.obligations import Obligation
 from xorcert.limits import Budget
 
@@ -24,7 +24,7 @@ TRUE = Obligation("", [const("a")], [const("a")])
 @pytest.fixture
 def running(monkeypatch):
     """Make every query endless, and list those that Z3 is still working on."""
-    real, scripts = z3.Z3_eval_smtlib2_string, []
+    real, scripts = prover.Context.evaluate, []
 
     def watched(context, script):
         scripts.append(script)
@@ -33,7 +33,7 @@ def running(monkeypatch):
         finally:
             scripts.pop()
 
-    monkeypatch.setattr(z3, "Z3_eval_smtlib2_string", watched)
+    monkeypatch.setattr(prover.Context, "evaluate", watched)
     monkeypatch.setattr(prover, "query", lambda _: ENDLESS)
     monkeypatch.setattr(prover, "BATCH_OBLIGATIONS", 2)
     return scripts
@@ -99,5 +99,20 @@ def test_the_screen_sees_four_neighbours_whose_addresses_cancel():
 
 def test_a_context_whose_making_was_interrupted_is_dropped_quietly():
     context = prover.Context.__new__(prover.Context)
+    context._delete = deleted = Mock()
     context.__del__()
-    assert context.ctx is None
+    assert not deleted.called
+
+
+def test_an_error_in_a_script_is_raised_and_does_not_end_the_process():
+    with pytest.raises(libz3.Z3Error, match="unknown constant nonsense"):
+        prover.Context().evaluate("(assert nonsense)(assert false)(check-sat)")
+
+
+def test_a_missing_library_is_named(monkeypatch):
+    monkeypatch.setattr(libz3, "find_spec", lambda _: None)
+    monkeypatch.setattr("ctypes.util.find_library", {"z3": "libz3.so.4"}.get)
+    assert libz3._path() == "libz3.so.4"
+    monkeypatch.setattr("ctypes.util.find_library", {}.get)
+    with pytest.raises(Undecided, match="pip install z3-solver"):
+        libz3._path()

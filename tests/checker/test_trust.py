@@ -56,12 +56,13 @@ def loaded_by(*arguments):
 
 def test_check_never_loads_the_solver():
     modules = loaded_by("check", CERTIFICATE)
-    assert "z3" in modules
+    assert "xorcert.checker.libz3" in modules
+    assert "z3" not in modules
     assert not [name for name in modules if name.startswith("xorcert.unify")]
 
 
 def test_z3_is_not_loaded_without_certify():
-    assert "z3" not in loaded_by("solve", "-e", "f(X) = f(a)")
+    assert "xorcert.checker.libz3" not in loaded_by("solve", "-e", "f(X) = f(a)")
 
 
 def verdict(found):
@@ -94,7 +95,7 @@ def test_the_query_is_unsatisfiable_just_when_all_sums_vanish(length):
 def test_only_unsat_proves(cli, monkeypatch, reply, batch):
     replies = [reply]
     monkeypatch.setattr(prover, "BATCH_OBLIGATIONS", batch)
-    monkeypatch.setattr(z3, "Z3_eval_smtlib2_string", lambda *_: (replies or ["unsat"]).pop())
+    monkeypatch.setattr(prover.Context, "evaluate", lambda *_: (replies or ["unsat"]).pop())
     outcome = cli("check", "--json", CERTIFICATE)
     assert (outcome.code, json.loads(outcome.out)["verdict"]) == (3, "undecided")
 

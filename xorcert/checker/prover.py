@@ -5,16 +5,15 @@ import os
 import threading
 from collections import deque
 from collections.abc import Callable, Collection, Sequence
-from contextlib import closing, suppress
+from contextlib import closing
 from functools import reduce
 from itertools import chain, repeat
 from typing import TypeVar
 
-import z3
-
 from xorcert.certificates import Certificate
 from xorcert.checker.claims import obligations
 from xorcert.checker.encoding import query
+from xorcert.checker.libz3 import Context, Z3Error, megabytes
 from xorcert.checker.obligations import Demand, Obligation, require_size
 from xorcert.errors import Rejected, Undecided
 from xorcert.limits import Budget
@@ -33,9 +32,7 @@ MAX_SEARCH_MEGABYTES = 300
 
 T = TypeVar("T")
 
-_idle: list[z3.Context] = []
-# Otherwise Z3 takes Ctrl-C for itself, and replies "unknown" or carries on.
-z3.set_param("ctrl_c", False)
+_idle: list[Context] = []
 
 
 class _Refuted(Exception):
@@ -158,17 +155,13 @@ def brief(term: Term) -> str:
 
 def ask(script: str, budget: Budget) -> str:
     """Return Z3's reply to a script. The deadline, Ctrl-C and a cap on memory each end the wait."""
-    most = _megabytes() + MAX_SEARCH_MEGABYTES
+    most = megabytes() + MAX_SEARCH_MEGABYTES
     with closing(_Call(script)) as call:
         call.start()
         while not call.done.wait(min(budget.remaining(), 0.02)):
-            if _megabytes() > most:  # Z3's own cap would end the process
+            if megabytes() > most:  # Z3's own cap would end the process
                 raise Undecided(f"Z3 passes its limit of {MAX_SEARCH_MEGABYTES} MB on one query")
         return call.wait(budget)
-
-
-def _megabytes() -> int:
-    return int(z3.Z3_get_estimated_alloc_size()) // 2**20
 
 
 class _Call(threading.Thread):
@@ -194,30 +187,25 @@ class _Call(threading.Thread):
 
     def close(self) -> None:
         while self.ident and not self.done.is_set():  # Z3 forgets an interrupt that comes early
-            with suppress(z3.Z3Exception):
-                self.z3.interrupt()
+            self.z3.interrupt()
             self.done.wait(0.02)
 
 
-class Context(z3.Context):  # type: ignore[misc]
-    owner = False  # its destructor asks, even if Ctrl-C has cut its constructor short
-
-
-def _context() -> z3.Context:
+def _context() -> Context:
     try:
         return _idle.pop()
     except IndexError:
         return Context()
 
 
-def _run(context: z3.Context, script: str) -> str:
+def _run(context: Context, script: str) -> str:
     try:
-        return str(z3.Z3_eval_smtlib2_string(context.ref(), script)).strip()
-    except z3.Z3Exception as error:
+        return context.evaluate(script).strip()
+    except Z3Error as error:
         return f"error: {error}"
 
 
-def _keep(context: z3.Context, reply: str) -> str:
+def _keep(context: Context, reply: str) -> str:
     """Use a context again only after a clean reply."""
     if reply in ("sat", "unsat"):
         _idle.append(context)

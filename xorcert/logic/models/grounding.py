@@ -11,9 +11,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from random import Random
 from typing import NamedTuple
 
-import z3
-
-from xorcert.checker import prover  # it also keeps Z3 from taking Ctrl-C for itself
+from xorcert.checker.libz3 import Context, Z3Error
 from xorcert.errors import Undecided
 from xorcert.limits import Budget
 from xorcert.logic.models.conditions import Conditions
@@ -44,7 +42,7 @@ class Grounding:
         self.conditions, self.shape, self.span, self.budget = conditions, shape, span, budget
         self.store = store = conditions.store
         self.public = 1 << shape.bits - shape.secret
-        self.context = prover.Context()
+        self.context = Context()
         self.steps = 0
         self.sort = sort = f"(_ BitVec {shape.bits})"
         self.lines = ["(set-option :produce-models true)(push)"]
@@ -86,8 +84,8 @@ class Grounding:
 
     def _ask(self, script: str) -> str:
         try:
-            return str(z3.Z3_eval_smtlib2_string(self.context.ref(), script))
-        except z3.Z3Exception as error:
+            return self.context.evaluate(script)
+        except Z3Error as error:
             self.budget.remaining()
             raise Undecided(f"Z3 failed: {str(error)[:200]}") from None
 
