@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from xorcert.clauses import invariants as i
 from xorcert.clauses.literals import EQUALS, Clause, Literal, Signature
@@ -21,6 +21,9 @@ from xorcert.logic.store import Store, Translation
 from xorcert.logic.unifier import Unifiers
 from xorcert.logic.variants import GOAL, Case, Unfolded, unfolded
 from xorcert.terms import variable_term
+
+if TYPE_CHECKING:
+    from xorcert.logic.evidence.proofs import Deriver
 
 LONG_START = 2_000_000  # work on the input, after which other methods get a turn all the same
 
@@ -139,6 +142,13 @@ class Search:
         return i.Invariant(spaces, self._closure, query)
 
     @cached_property
+    def deriver(self) -> Deriver:
+        from xorcert.logic.evidence.proofs import Deriver  # a safe program has no use for it
+
+        written = {number: each.written for number, each in self.unfolded.items()}
+        return Deriver([(head, *body) for head, body, *_ in self.clauses], written, self.engine)
+
+    @cached_property
     def _generators(self) -> list[Derived]:
         symbols = self.store.symbols
         return [
@@ -155,7 +165,7 @@ class Search:
         for number, (head, *_) in enumerate(self.clauses):
             if number not in self.unfolded and head.predicate != EQUALS:
                 args = tuple(variable_term(f"X{n}") for n in range(len(head.args)))
-                literal = Translation(self.store).literal(Literal(head.predicate, args))
+                (literal,) = Translation(self.store).literals([Literal(head.predicate, args)])
                 found[head.signature] = Derived(self.store, literal)
         return found
 

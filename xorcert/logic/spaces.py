@@ -70,6 +70,7 @@ class Spaces:
         self.closures: dict[int, list[Closure]] = {}
         self.symbols: set[int] = set()  # of the spaces that `locate` has named
         self.others: list[Variant] = []
+        self._located: dict[int, tuple[int, Closure] | None] = {}
         for variant in variants:
             closure = closure_of(store, variant)
             if closure and not (plain and len(store.args[variant.head]) > 1):
@@ -83,6 +84,11 @@ class Spaces:
 
     def locate(self, literal: int) -> tuple[int, Closure] | None:
         """Return a closed predicate's literal as one of a space, with the clause that closes it."""
+        if literal not in self._located:
+            self._located[literal] = self._locate(literal)
+        return self._located[literal]
+
+    def _locate(self, literal: int) -> tuple[int, Closure] | None:
         store = self.store
         symbol, args = store.symbol[literal], store.args[literal]
         for closure in self.closures.get(symbol, ()):
@@ -99,6 +105,9 @@ class Spaces:
     def clauses(self) -> list[Variant]:
         """Return the clauses but for the closures, with the literals of spaces as such."""
         store = self.store
+        if len(self.unary()) == len(self.closures):
+            self.symbols.update(self.closures)
+            return list(self.others)
         values = dict.fromkeys(
             term
             for variant in self.others
@@ -119,10 +128,11 @@ class Spaces:
 
     def _context(self, literal: int, otherwise: Sequence[Sum] = ()) -> Sequence[Sum]:
         """Return a closed predicate's further arguments."""
-        args = self.store.args[literal]
-        for _, at in self.closures.get(self.store.symbol[literal], ()):
-            return args[:at] + args[at + 1 :]
-        return otherwise
+        closures = self.closures.get(self.store.symbol[literal])
+        if not closures:
+            return otherwise
+        args, at = self.store.args[literal], closures[0].position
+        return args[:at] + args[at + 1 :]
 
     def _in_contexts(self, variant: Variant, values: Collection[Sum]) -> Iterator[Variant]:
         """Try the ground arguments of the program for each variable that picks a space."""

@@ -5,11 +5,11 @@ gone through in the same order in every run. A literal is an atom whose symbol i
 Variables come in pairs: clauses use the first, and their copies, which are apart, its twin.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from xorcert.algebra.signatures import Signature
-from xorcert.clauses.literals import Literal
+from xorcert.clauses.literals import Literal, arguments_of
 from xorcert.errors import Undecided
 from xorcert.substitutions import FROZEN
 from xorcert.terms import Atom, Term, atoms_in, ordered
@@ -41,8 +41,8 @@ class Store:
         self.signature = Signature(theory)
         self.work = 0  # done on its terms; see `turns`
         self.symbols: list[Symbol] = []
-        self._numbers: dict[Symbol, int] = {}
-        self._atoms: dict[tuple[int, tuple[Sum, ...]], int] = {}
+        self._numbers: dict[tuple[str, int, bool], int] = {}
+        self.atoms: list[dict[tuple[Sum, ...], int]] = []  # of each symbol, by their arguments
         self._variables: list[int] = []
         self._pools: dict[str, int] = {}  # the mask of each sort's variables, without their twins
         self._sorts: list[str] = []  # of each symbol
@@ -65,8 +65,14 @@ class Store:
         if symbol not in self._numbers:
             self._numbers[symbol] = len(self.symbols)
             self.symbols.append(symbol)
+            self.atoms.append({})
             self._sorts.append(self.signature.sort(Atom(symbol.name)))
         return self._numbers[symbol]
+
+    def named(self, name: str, arity: int, is_predicate: bool = False) -> int:
+        """Return a symbol's number. To look it up, a plain tuple will do."""
+        found = self._numbers.get((name, arity, is_predicate))
+        return self.number(Symbol(name, arity, is_predicate)) if found is None else found
 
     def _add(self, symbol: int, args: tuple[Sum, ...], mask: int = 0) -> int:
         atom = len(self.symbol)
@@ -141,11 +147,11 @@ class Store:
         return bound is not None and self.signature.below[bound].issuperset(map(self.sort, term))
 
     def atom(self, symbol: int, args: tuple[Sum, ...] = ()) -> int:
-        found = self._atoms.get((symbol, args))
+        found = self.atoms[symbol].get(args)
         if found is None:
             if symbol in self.commutative and sorted(args[1]) < sorted(args[0]):
                 return self.atom(symbol, args[::-1])
-            found = self._atoms[symbol, args] = self._add(symbol, args)
+            found = self.atoms[symbol][args] = self._add(symbol, args)
             if symbol == self.linear and args[0] <= self.open:
                 self.open.add(found)
         return found
@@ -183,13 +189,16 @@ class Store:
     def below(self, atoms: Iterable[int], seen: set[int] | None = None) -> list[int]:
         """List the atoms at any depth that are not yet in `seen`, each after its arguments."""
         seen = set() if seen is None else seen
-        found = [atom for atom in dict.fromkeys(atoms) if atom not in seen]
+        found = list(set(atoms) - seen)
         seen.update(found)
         for atom in found:  # grows as it goes
             for argument in self.args[atom]:
-                found += (new := argument - seen)
-                seen |= new
-        return sorted(found)
+                for inner in argument:
+                    if inner not in seen:
+                        seen.add(inner)
+                        found.append(inner)
+        found.sort()
+        return found
 
 
 class Replacer(dict[int, Sum]):
@@ -198,18 +207,29 @@ class Replacer(dict[int, Sum]):
     __slots__ = ("mask", "store")
 
     def __init__(self, store: Store, bindings: Bindings) -> None:
-        super().__init__(bindings)
+        self.update(bindings)
         self.store = store
         self.mask = store.mask_of(bindings)
 
     def __missing__(self, atom: int) -> Sum:
-        store = self.store
-        if store.mask[atom] & self.mask:
-            store.work += 1
-            image = store.apply(store.symbol[atom], tuple([self.sum(t) for t in store.args[atom]]))
-        else:
-            image = store.alone[atom]
-        self[atom] = image
+        return self._rebuilt(atom) if self.store.mask[atom] & self.mask else self.store.alone[atom]
+
+    def _rebuilt(self, atom: int) -> Sum:
+        """The search's innermost loop, so it calls nothing in the usual case."""
+        store, mask = self.store, self.mask
+        masks, args = store.mask, []
+        for term in store.args[atom]:
+            if len(term) == 1:
+                (inner,) = term
+                if masks[inner] & mask:
+                    term = self[inner] if inner in self else self._rebuilt(inner)
+            else:
+                term = self.sum(term)
+            args.append(term)
+        store.work += 1
+        symbol, key = store.symbol[atom], tuple(args)
+        found = store.atoms[symbol].get(key)
+        image = self[atom] = store.apply(symbol, key) if found is None else store.alone[found]
         return image
 
     def sum(self, term: Sum) -> Sum:
@@ -225,7 +245,9 @@ class Replacer(dict[int, Sum]):
         return term
 
     def literal(self, literal: int) -> int:
-        (image,) = self[literal]
+        if not self.store.mask[literal] & self.mask:
+            return literal
+        (image,) = self[literal] if literal in self else self._rebuilt(literal)
         return image
 
 
@@ -244,16 +266,20 @@ class Translation:
         self._seen: set[int] = set()
 
     def stored(self, term: Term) -> Sum:
-        store = self.store
-        for atom in atoms_in([term], self._stored):
+        self.take_in([term])
+        return self._total(term)
+
+    def take_in(self, terms: Iterable[Term]) -> None:
+        """Store some terms. `names` gains their variables in the order of `variables_in`."""
+        store, stored = self.store, self._stored
+        for atom in atoms_in(terms, stored):
             if atom.is_variable:
                 x = self.names[atom.name] = store.fresh(self.taken, store.signature.sort(atom))
                 self.taken |= store.mask[x]
-                self._stored[atom] = store.alone[x]
+                stored[atom] = store.alone[x]
             else:
-                symbol = store.number(Symbol(atom.name, len(atom.args)))
-                self._stored[atom] = store.apply(symbol, tuple(map(self._total, atom.args)))
-        return self._total(term)
+                symbol = store.named(atom.name, len(atom.args))
+                stored[atom] = store.apply(symbol, tuple(map(self._total, atom.args)))
 
     def _total(self, term: Term) -> Sum:
         if len(term) == 1:
@@ -263,17 +289,26 @@ class Translation:
             total ^= self._stored[atom]
         return frozenset(total)
 
-    def literal(self, literal: Literal) -> int:
-        symbol = self.store.number(Symbol(*literal.signature, is_predicate=True))
-        return self.store.atom(symbol, tuple(map(self.stored, literal.args)))
+    def literals(self, literals: Sequence[Literal]) -> list[int]:
+        self.take_in(arguments_of(literals))
+        store, found = self.store, []
+        for name, args in literals:
+            symbol = store.named(name, len(args), is_predicate=True)
+            found.append(store.atom(symbol, tuple(map(self._total, args))))
+        return found
 
     def plain(self, term: Sum) -> Term:
         """Return a term in normal form, but for the theory's rules."""
         if (found := self._terms.get(term)) is None:
-            for atom in self.store.below(term, self._seen):
-                self._plain[atom] = self._atom(atom)
+            if not term <= self._seen:
+                for atom in self.store.below(term, self._seen):
+                    self._plain[atom] = self._atom(atom)
             found = self._listed(term)
         return found
+
+    def write_as(self, atom: int, plain: Atom) -> None:
+        self._plain[atom] = plain
+        self._seen.add(atom)
 
     def plain_literal(self, literal: int) -> Literal:
         name = self.store.symbols[self.store.symbol[literal]].name

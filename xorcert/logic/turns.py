@@ -14,7 +14,6 @@ from xorcert.clauses.literals import Clause, Literal, Signature
 from xorcert.errors import Undecided
 from xorcert.limits import Budget
 from xorcert.logic.saturation.clauses import Origin
-from xorcert.logic.saturation.engine import Saturation
 from xorcert.logic.saturation.questions import Question
 from xorcert.logic.searching import FAITHFUL, FORWARD, ON_DEMAND, Ended, Manner, Search
 from xorcert.logic.span import Span
@@ -43,7 +42,7 @@ Breach = Callable[[], Attack | None]
 Evidence = Proof | Breach | Invariant | Model
 # A method yields the work that it has just done, or its evidence.
 Steps = Generator[Evidence | int, None, None]
-Derive = Callable[[Sequence[tuple[Literal, ...]], Saturation, Origin], Proof | Breach | None]
+Derive = Callable[[Search, Question, Origin], Proof | Breach | None]
 
 
 class Turn(NamedTuple):
@@ -99,19 +98,12 @@ def _sooner(finder: Steps) -> Model | None:
     return None
 
 
-def _proof(clauses: Sequence[tuple[Literal, ...]], engine: Saturation, at: Origin) -> Proof | None:
-    from xorcert.logic.evidence.proofs import proof_of  # a safe program has no use for it
-
-    return proof_of(clauses, engine, at)
+def _proof(search: Search, question: Question, origin: Origin) -> Proof | None:
+    return search.deriver.proof(question.clauses[0], origin)
 
 
-def _breach(clauses: Sequence[tuple[Literal, ...]], engine: Saturation, at: Origin) -> Breach:
-    def attack() -> Attack | None:
-        from xorcert.logic.evidence.proofs import attack_of
-
-        return attack_of(clauses, engine, at)
-
-    return attack
+def _breach(search: Search, question: Question, origin: Origin) -> Breach:
+    return lambda: search.deriver.attack(question.clauses[0], origin)
 
 
 class Searches:
@@ -226,14 +218,13 @@ class _Attempt:
             question.close()
 
     def _run(self, search: Search, question: Question, derive: Derive) -> Steps:
-        clauses = [(head, *body) for head, body, *_ in (*search.clauses, question.clauses[0])]
         spare, spent = LAST_CHANCE // 4, 0
         failed: list[Origin] = []  # facts that come later may give values for their guards
         for outcome in search.run(question):
             if question.is_reached and (search.manner.guarded or not search.prepared.unseeded):
                 self.is_derivable = True
             if not isinstance(outcome, int):
-                if evidence := derive(clauses, search.engine, outcome):
+                if evidence := derive(search, question, outcome):
                     yield evidence
                 else:
                     failed.append(outcome)
@@ -242,9 +233,9 @@ class _Attempt:
             if search.manner.on_demand and self.ended and (spare := spare - outcome) < 0:
                 raise Ended("ran on alone")
             if failed and spent.bit_length() < (spent + outcome).bit_length():
-                yield from filter(None, [derive(clauses, search.engine, failed[0])])
+                yield from filter(None, [derive(search, question, failed[0])])
             spent += outcome
-        yield from filter(None, (derive(clauses, search.engine, each) for each in failed))
+        yield from filter(None, (derive(search, question, each) for each in failed))
 
     def _adds_to(self, first: Search | None, manner: Manner) -> bool:
         """Say whether a second search could find what the first cannot."""
@@ -276,11 +267,10 @@ class _Attempt:
         own = None if space is None else self.searches.store.number(conditions.store.symbols[space])
         cost = 2 if space is None else 500  # tables at random seldom keep a secret
         turns = [Turn(guesses(conditions, self.budget), 5_000 * cost, cost)]
-        shapes = [
-            (own, bits, secret)
-            for bits in range(1, MAX_BITS + 1)
-            for secret in ([0] if space is None else range(1, bits + 1))
-        ]
+        shapes = []
+        for bits in range(1, MAX_BITS + 1):
+            secrets = [0] if space is None else range(1, bits + 1)
+            shapes += [(own, bits, secret) for secret in secrets]
         # The facts of another space, or a predicate's moves, may share a subspace just as well.
         others = [each for search in searches for each in search.engine.spans if each != own]
         shapes += [(other, bits, 1) for other in others[:MAX_SPACES] for bits in (1, 2, 3)]
@@ -311,7 +301,7 @@ class _Attempt:
             if space in search.engine.spans:
                 variants = [case.variant for case in search.cases]
                 own = set(store.below(x for each in variants for x in (each.head, *each.body)))
-                own.update(store.below(map(Translation(store).literal, self.query)))
+                own.update(store.below(Translation(store).literals(self.query)))
                 plain, stored = Translation(store).plain, Translation(into).stored
                 for row in search.engine.spans[space].rows():
                     if row <= own:

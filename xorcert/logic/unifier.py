@@ -13,7 +13,7 @@ from xorcert.limits import Budget
 from xorcert.logic.store import VARIABLE, Replacer, Store, Sum, Translation
 from xorcert.problems import Problem, atoms_of, with_theory
 from xorcert.substitutions import Substitution
-from xorcert.terms import ZERO, Atom
+from xorcert.terms import ZERO
 
 # A harder problem is passed over. That can lose evidence, but cannot make any false.
 MAX_CASES = 300
@@ -300,7 +300,7 @@ class Unifiers:
             translation = Translation(store, taken | mask, frozen)
             names = {translation.plain(store.alone[x])[0].name: x for x in store.variables(mask)}
             values = {names[x]: translation.stored(term) for x, term in tau.items()}
-            old = [Atom(name, (), True) for name in translation.names]
+            old = list(translation.names)
             cases.append([(i.Rename, old, list(translation.names.values()))] if old else [])
             leaves.append(Leaf(compose(store, values, sigma), cases[-1], translation.taken))
         if log is not None:

@@ -6,14 +6,13 @@ from itertools import chain
 from typing import NamedTuple
 
 from xorcert.clauses import invariants as i
-from xorcert.clauses.literals import EQUALS, Clause, Literal, Signature, variables_of
+from xorcert.clauses.literals import EQUALS, Clause, Literal, Signature
 from xorcert.errors import Undecided
 from xorcert.logic.matching import Redexes
 from xorcert.logic.store import Replacer, Store, Sum, Symbol, Translation
 from xorcert.logic.unifier import Log
 from xorcert.programs import Program
 from xorcert.steps.theories import rule_variables
-from xorcert.terms import Atom, variable_term
 from xorcert.theories import Rule
 
 MAX_VARIANTS = 5_000  # of one clause
@@ -56,6 +55,7 @@ class Case(NamedTuple):
 class Unfolded(NamedTuple):
     """Any instance's normal form is an instance of one of the cases. `log` is the whole proof."""
 
+    written: Variant
     cases: list[Case]
     log: Log
 
@@ -80,20 +80,22 @@ def needed_by(query: Sequence[Literal], clauses: Sequence[Clause]) -> set[Signat
 
 def as_written(literals: Sequence[Literal], number: int, store: Store) -> Variant:
     """Store the clause `head, *body`."""
-    translation = Translation(store)
-    values = tuple(translation.stored(variable_term(name)) for name in variables_of(literals))
-    head, *body = map(translation.literal, literals)
+    return _as_written(literals, number, Translation(store))
+
+
+def _as_written(literals: Sequence[Literal], number: int, translation: Translation) -> Variant:
+    head, *body = translation.literals(literals)
+    values = tuple(map(translation.store.alone.__getitem__, translation.names.values()))
     return Variant(head, tuple(body), number, values)
 
 
 def unfolded(literals: Sequence[Literal], number: int, redexes: Redexes) -> Unfolded:
     """Unfold `head, *body`."""
-    store = redexes.store
-    variant = as_written(literals, number, store)
-    old = [Atom(name, (), True) for name in variables_of(literals)]
-    log: Log = [(i.Rename, old, list(map(min, variant.values)))] if old else []
+    translation = Translation(redexes.store)
+    variant, names = _as_written(literals, number, translation), translation.names
+    log: Log = [(i.Rename, list(names), list(names.values()))] if names else []
     cases: list[Case] = []
-    waiting = [_State(Case(variant, log, variant.mask(store)), ())]
+    waiting = [_State(Case(variant, log, translation.taken), ())]
     while waiting:
         redexes.matcher.unify.budget.remaining()
         state = waiting.pop()
@@ -103,7 +105,7 @@ def unfolded(literals: Sequence[Literal], number: int, redexes: Redexes) -> Unfo
             waiting += reversed(following)
         if len(cases) > MAX_VARIANTS:
             raise Undecided(f"the rules unfold a clause into over {MAX_VARIANTS:,} variants")
-    return Unfolded(cases, log)
+    return Unfolded(variant, cases, log)
 
 
 class _State(NamedTuple):
@@ -134,6 +136,8 @@ def _step(state: _State, redexes: Redexes) -> list[_State] | None:
 
 def _defined(atoms: Sequence[int], redexes: Redexes) -> list[int]:
     """List the applications whose symbol has rules, innermost first."""
+    if not redexes.signs:
+        return []
     store = redexes.store
     inside = store.below(atom for atom in atoms if store.signs[atom] & redexes.signs)
     return [atom for atom in inside if store.symbol[atom] in redexes.patterns]
@@ -183,9 +187,18 @@ class _Replacement(Replacer):
     def __missing__(self, atom: int) -> Sum:
         store = self.store
         image = store.alone[atom]
-        if atom > self.atom and store.args[atom]:  # an atom's number is above those within it
+        # An atom's number is above those within it, and it has their symbols.
+        if (
+            atom > self.atom
+            and store.args[atom]
+            and not store.signs[self.atom] & ~store.signs[atom]
+        ):
             image = store.apply(store.symbol[atom], tuple(map(self.sum, store.args[atom])))
         self[atom] = image
+        return image
+
+    def literal(self, literal: int) -> int:
+        (image,) = self[literal]
         return image
 
     def sum(self, term: Sum) -> Sum:

@@ -36,9 +36,10 @@ def read_prolog(source: Listing, goal: str | None, language: Language, budget: B
         advice = "end the program with one, such as '?- att(secret).', or give it with -q"
         raise source.place(len(source.text.rstrip())).error(f"there is no query; {advice}")
     query = clauses.query(text.queries[0])
-    for second in text.queries[1:]:
+    if len(text.queries) > 1:
         advice = "join goals that must all hold with ',', or choose a query with -q"
-        raise second.place.error(f"this is a second query, but a program has one; {advice}")
+        place = text.queries[1].place
+        raise place.error(f"this is a second query, but a program has one; {advice}")
     own = [*clauses.found, query]
     notes = [*source.notes, *_settle_built_ins(clauses, text)]
     theory, everything = names.theory(), [*clauses.found, query]

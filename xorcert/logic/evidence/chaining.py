@@ -1,7 +1,7 @@
 """Ground instances of clauses, put in order by forward chaining and elimination."""
 
 from collections import defaultdict, deque
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import reduce
 from itertools import chain
 from typing import NamedTuple
@@ -20,19 +20,30 @@ from xorcert.programs import REFLEXIVITY
 from xorcert.terms import Term
 from xorcert.unify.bits import positions
 
-Clauses = Sequence[tuple[Literal, ...]]  # each is `head, *body`, and the query comes last
+Literals = tuple[Literal, ...]  # a clause, as `head, *body`
 
 
 class Instances:
-    """Makes ground instances of the clauses as they were written, in normal form."""
+    """Makes ground instances of the clauses as they were written, in normal form.
 
-    def __init__(self, literals: Clauses, redexes: Redexes) -> None:
-        self.literals, self.redexes = literals, redexes
+    `written` has some of the clauses as stored. The query, once it is asked, comes after them all.
+    """
+
+    def __init__(
+        self, clauses: Sequence[Literals], written: Mapping[int, Variant], redexes: Redexes
+    ) -> None:
+        self.literals, self.redexes = [*clauses, ()], redexes
         self.store = store = redexes.store
         self.translation = Translation(store)
         self.normalise = applier_in(Signature(store.theory, {}))
-        self._clauses: dict[int, Variant] = {}
+        self._clauses = dict(written)
+        self._names: dict[int, list[str]] = {}
         self._normals: dict[Sum, Sum] = {}
+
+    def ask(self, query: Literals) -> None:
+        self.literals[-1] = query
+        self._clauses.pop(len(self.literals) - 1, None)
+        self._names.pop(len(self.literals) - 1, None)
 
     def is_query(self, instance: Variant) -> bool:
         return instance.clause == len(self.literals) - 1
@@ -61,12 +72,15 @@ class Instances:
         return Variant(head, tuple(body), number, tuple(map(self._normal, found.values)))
 
     def is_well_sorted(self, instance: Variant) -> bool:
+        if not self.store.theory.sorts:
+            return True
         sorts = (self.store.sort(min(x)) for x in self.clause(instance.clause).values)
         return all(map(self.store.fits, instance.values, sorts))
 
-    def substitution(self, instance: Variant) -> dict[str, Term]:
-        names = variables_of(self.literals[instance.clause])
-        return dict(zip(names, map(self.plain, instance.values), strict=True))
+    def substitution(self, instance: Variant, plain: Callable[[Sum], Term]) -> dict[str, Term]:
+        if (number := instance.clause) not in self._names:
+            self._names[number] = variables_of(self.literals[number])
+        return dict(zip(self._names[number], map(plain, instance.values), strict=True))
 
     def plain(self, term: Sum) -> Term:
         return self.normalise(self.translation.plain(term))
@@ -88,7 +102,7 @@ class Chaining:
     def __init__(self, search: Saturation, instances: Instances, free: Collection[int]) -> None:
         self.prepared, self.unify, self.instances = search.prepared, search.unify, instances
         self.store = store = search.store
-        self.assumptions = search.assumptions
+        self.assumptions, self.equality = search.assumptions, store.number(EQUALITY)
         self.steps: list[Step] = []
         self.where: dict[int, int] = {}  # the step of each fact
         self.spans: dict[int, Span] = defaultdict(lambda: Span(store))  # of spaces, and of moves
@@ -109,11 +123,13 @@ class Chaining:
             self.unify.budget.remaining()
             each = self.queue.popleft()
             predicate = store.symbol[each.head]
-            clause = self.instances.clause(each.clause)
-            move = move_of(store, clause) if predicate in self.prepared.moves else None
-            start = clause.body.index(move.start) if move else None
-            needed = (literal for n, literal in enumerate(each.body) if n != start)
-            if (obstacle := next(filter(None, map(self._obstacle, needed)), None)) is not None:
+            needed, start = each.body, None
+            if predicate in self.prepared.moves:
+                clause = self.instances.clause(each.clause)
+                if move := move_of(store, clause):
+                    start = clause.body.index(move.start)
+                    needed = needed[:start] + needed[start + 1 :]
+            if obstacle := next(filter(None, map(self._obstacle, needed)), None):
                 self.blocked[obstacle].append(each)
             elif start is not None:
                 step = store.args[each.head][0] ^ store.args[each.body[start]][0]
@@ -151,7 +167,7 @@ class Chaining:
 
     def _is_identity(self, fact: int) -> bool:
         store = self.store
-        return store.symbols[store.symbol[fact]] == EQUALITY and len(set(store.args[fact])) == 1
+        return store.symbol[fact] == self.equality and len(set(store.args[fact])) == 1
 
     def _learn(self, fact: int, number: int) -> None:
         store = self.store
@@ -216,6 +232,7 @@ class Chaining:
         facts = self.steps[first].instance.head, self.steps[second].instance.head
         pairs = zip(closure.variant.body, facts, strict=True)
         sums = [frozenset(pair) for pair in pairs]
-        for sigma in self.unify(sums, closure.variant.mask(self.store)):
-            return self._state(self.instances.of(closure.variant, sigma))
-        raise Undecided("added terms of sorts that no clause adds")
+        unifiers = self.unify(sums, closure.variant.mask(self.store))
+        if not unifiers:
+            raise Undecided("added terms of sorts that no clause adds")
+        return self._state(self.instances.of(closure.variant, unifiers[0]))

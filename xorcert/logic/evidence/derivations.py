@@ -26,14 +26,17 @@ class _Values(dict[int, Sum]):
             value = store.alone[atom]
         elif store.symbol[atom] != VARIABLE:
             value = store.apply(store.symbol[atom], tuple(map(self.sum, store.args[atom])))
-        elif isinstance(outer, _Values):
-            value = outer.sum(self.step.get(atom, store.alone[atom]))
-        else:
+        elif not isinstance(outer, _Values):
             value = self.step[atom] if atom in self.step else outer(atom)
+        else:
+            value = outer.sum(self.step[atom]) if atom in self.step else outer[atom]
         self[atom] = value
         return value
 
     def sum(self, term: Sum) -> Sum:
+        if len(term) == 1:
+            (atom,) = term
+            return self[atom]
         total: Sum = frozenset()
         for atom in term:
             total ^= self[atom]
@@ -41,12 +44,14 @@ class _Values(dict[int, Sum]):
 
 
 def sources(
-    store: Store, origins: Iterable[Origin], choose: Choose
+    store: Store, origins: Iterable[Origin], choose: Choose, seen: set[object]
 ) -> Iterator[tuple[Variant, list[Sum]]]:
-    """Yield the variants behind these clauses, each with ground values for its clause."""
+    """Yield the variants behind these clauses, each with ground values for its clause.
+
+    `seen` has the derivations that have been followed, and gains these.
+    """
     stack: list[tuple[Origin | Variant, Bindings]] = [(each, {}) for each in origins]
     stack.reverse()
-    seen = set()
 
     def follow(clause: Derived, values: Bindings) -> None:
         if hasattr(clause, "origin"):  # a row of a span has none, as all facts are followed
@@ -64,7 +69,8 @@ def sources(
         seen.add(key)
         values = _Values(store, given, choose)
         for step in reversed(origin.steps):
-            values = _Values(store, step, values)
+            if step:
+                values = _Values(store, step, values)
         parent = origin.parent
         mask = parent.mask(store) if isinstance(parent, Variant) else parent.mask
         stack.append((parent, {x: values[x] for x in store.variables(mask)}))

@@ -15,7 +15,7 @@ from xorcert.logic.saturation.clauses import Derived, Finish, Inversion
 from xorcert.logic.saturation.engine import Saturation
 from xorcert.logic.store import VARIABLE, Sum, Translation
 from xorcert.logic.unifier import Log, clash, may_equal
-from xorcert.terms import Atom
+from xorcert.terms import Atom, named
 
 
 class Writer:
@@ -94,8 +94,9 @@ class Writer:
         main = goals.index(lemma.inversion.literal) + 1
         return i.Lemma(clause, main, rank, self.steps([lemma.inversion]))
 
-    def atom(self, atom: int | Atom) -> Atom:
-        return atom if isinstance(atom, Atom) else self.plain(self.store.alone[atom])[0]
+    def atom(self, atom: int | str) -> Atom:
+        """A variable that is not the store's own is given by its name."""
+        return named(atom, True) if isinstance(atom, str) else self.plain(self.store.alone[atom])[0]
 
     def steps(self, log: Log) -> i.Steps:
         self.search.unify.budget.remaining()

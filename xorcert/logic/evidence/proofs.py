@@ -4,22 +4,23 @@ Forward chaining and elimination put the instances in order, and keep those that
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from random import Random
+from typing import NamedTuple
 
 from xorcert.clauses.invariants import Attack, Instance
-from xorcert.clauses.literals import DIF, Literal, arguments_of
+from xorcert.clauses.literals import DIF, Clause, Literal, arguments_of
 from xorcert.errors import Undecided
-from xorcert.logic.evidence.chaining import Chaining, Clauses, Instances, Step
+from xorcert.logic.evidence.chaining import Chaining, Instances, Literals, Step
 from xorcert.logic.evidence.derivations import Choose, sources
 from xorcert.logic.preparation import Prepared
 from xorcert.logic.saturation.clauses import Origin
 from xorcert.logic.saturation.engine import Saturation
-from xorcert.logic.store import NOTHING, Replacer, Sum, Symbol
+from xorcert.logic.store import NOTHING, Replacer, Store, Sum, Symbol, Translation
 from xorcert.logic.variants import Variant
 from xorcert.programs import Proof, ProofStep
-from xorcert.substitutions import FROZEN, rewriter
+from xorcert.substitutions import FROZEN
 from xorcert.terms import Atom, atoms_in
 from xorcert.theories import sorted_variable
 
@@ -28,49 +29,132 @@ MAX_CHOICES = 60
 MAX_FREE = 2_000  # a derivation that uses each step twice would double them at each
 
 
-def proof_of(clauses: Clauses, search: Saturation, origin: Origin) -> Proof | None:
-    """Return a proof of the query, if values can be found for the free variables."""
-    instances = Instances(clauses, search.redexes)
-    for choose in _choices(clauses, search):
-        chaining = Chaining(search, instances, ())
-        found = _ground(search, instances, origin, choose)
-        if last := chaining.run(found, [each for each in found if instances.is_query(each)][:1]):
-            return _proof(instances, _needed(chaining.steps, last))
-    return None
+class _Free(dict[int, Atom]):
+    """Gives each free variable a new constant, which stands for a variable of the hint."""
 
+    def __init__(self, store: Store, earlier: Mapping[int, Atom]) -> None:
+        super().__init__(earlier)
+        self.store = store
 
-def attack_of(clauses: Clauses, search: Saturation, origin: Origin) -> Attack | None:
-    """Return the instances that the query needs. Each free variable stays one, and is known."""
-    store, free = search.store, dict[int, Atom]()
-
-    def choose(x: int) -> Sum:
-        if len(free) >= MAX_FREE:
+    def choose(self, x: int) -> Sum:
+        if len(self) >= MAX_FREE:
             raise Undecided(f"found a derivation with over {MAX_FREE:,} sessions and choices")
-        variable = sorted_variable(f"_{len(free) + 1}", store.sort(x))
-        constant = store.atom(store.number(Symbol(FROZEN + variable.name, 0)))
-        free[constant] = variable
+        store = self.store
+        variable = sorted_variable(f"_{len(self) + 1}", store.sort(x))
+        constant = store.atom(store.named(FROZEN + variable.name, 0))
+        self[constant] = variable
         return store.alone[constant]
 
-    instances = Instances(clauses, search.redexes)
-    found = _ground(search, instances, origin, choose)
-    chaining = Chaining(search, instances, free)
-    last = chaining.run(found, list(filter(instances.is_query, found)))
-    if not last:
+
+class _Facts(NamedTuple):
+    """The instances behind a search's first `number` ground facts."""
+
+    number: int
+    instances: list[Variant]
+    free: _Free
+    seen: set[object]
+
+
+class Deriver:
+    """Finds the derivations of one search. What they have in common is made once."""
+
+    def __init__(
+        self, clauses: Sequence[Literals], written: Mapping[int, Variant], search: Saturation
+    ) -> None:
+        self.search, self.store = search, search.store
+        self.instances = Instances(clauses, written, search.redexes)
+        self.translation = Translation(self.store)  # of hints
+        self.seeds = [Origin(0, seed) for seed in search.prepared.seeds.values()]
+        self._facts: _Facts | None = None
+        self._routines: dict[Sum, tuple[list[Variant], list[Sum]]] = {}
+
+    def proof(self, query: Clause, origin: Origin) -> Proof | None:
+        """Return a proof of the query, if values can be found for the free variables."""
+        instances = self.instances
+        instances.ask((query.head, *query.body))
+        for choose in _choices(instances.literals, self.search):
+            found = self._behind([*self._fact_origins(), origin], choose, set())
+            queries = list(filter(instances.is_query, found))
+            chaining = Chaining(self.search, instances, ())
+            if last := chaining.run(self._with_routines(found), queries[:1]):
+                return _proof(instances, _needed(chaining.steps, last))
         return None
-    thawed = {FROZEN + x.name: x for x in free.values()}
-    thaw = rewriter(lambda atom: (thawed.get(atom.name, atom),))
-    answers, used = [], []
-    for instance, _ in _needed(chaining.steps, last):
-        if instance.clause >= 0:
-            sigma = {x: thaw(term) for x, term in instances.substitution(instance).items()}
-            if instances.is_query(instance):
-                answers.append(sigma)
-            else:
-                used.append(Instance(instance.clause + 1, sigma))
-    return Attack(tuple(answers), tuple(used))
+
+    def attack(self, query: Clause, origin: Origin) -> Attack | None:
+        """Return the instances that the query needs. Each free variable stays one, and is known."""
+        instances, facts = self.instances, self._free_facts()
+        instances.ask((query.head, *query.body))
+        free = _Free(self.store, facts.free)
+        found = self._behind([origin], free.choose, set(facts.seen))
+        found = self._with_routines(facts.instances + found)
+        chaining = Chaining(self.search, instances, free)
+        last = chaining.run(found, list(filter(instances.is_query, found)))
+        if not last:
+            return None
+        for constant, variable in free.items():
+            self.translation.write_as(constant, variable)
+        answers, used = [], []
+        for instance, _ in _needed(chaining.steps, last):
+            if instance.clause >= 0:
+                sigma = instances.substitution(instance, self.translation.plain)
+                if instances.is_query(instance):
+                    answers.append(sigma)
+                else:
+                    used.append(Instance(instance.clause + 1, sigma))
+        return Attack(tuple(answers), tuple(used))
+
+    def _free_facts(self) -> _Facts:
+        number = len(self.search.facts)
+        if self._facts is None or self._facts.number != number:
+            free, seen = _Free(self.store, {}), set[object]()
+            self._facts = _Facts(
+                number, self._behind(self._fact_origins(), free.choose, seen), free, seen
+            )
+        return self._facts
+
+    def _fact_origins(self) -> list[Origin]:
+        return [*self.seeds, *(fact.origin for fact in self.search.facts)]
+
+    def _behind(
+        self, origins: Sequence[Origin], choose: Choose, seen: set[object]
+    ) -> list[Variant]:
+        found = []
+        for variant, values in sources(self.store, origins, choose, seen):
+            self.search.unify.budget.remaining()
+            found.append(self.instances.at(variant.clause, values))
+        return found
+
+    def _with_routines(self, instances: Sequence[Variant]) -> list[Variant]:
+        """Add all the instances that build, split or carry over a term of these in a space."""
+        store, found = self.store, list(instances)
+        literals = [literal for each in found for literal in (each.head, *each.body)]
+        terms = [
+            store.args[each][0] for each in literals if store.symbol[each] in self.search.spans
+        ]
+        terms, seen = list(dict.fromkeys(terms)), set(terms)
+        for term in terms:  # grows as it goes
+            if term not in self._routines:
+                self._routines[term] = self._routines_for(term)
+            routines, parts = self._routines[term]
+            found += routines
+            terms += [each for each in parts if each not in seen]
+            seen.update(parts)
+        return list(dict.fromkeys(found))
+
+    def _routines_for(self, term: Sum) -> tuple[list[Variant], list[Sum]]:
+        """Return those for one term, and the parts that it may be made from."""
+        store, search, found = self.store, self.search, list[Variant]()
+        parts = [store.alone[atom] for atom in term]
+        for space in search.spans:
+            if len(term) == 1 and search.knowledge.builds(space, atom := min(term)):
+                found += _building(search.prepared, space, atom)
+                parts = list(store.args[atom])
+        for each in search.prepared.inclusions:
+            found.append(each.instance(Replacer(store, {min(store.args[each.head][0]): term})))
+        return found, list(dict.fromkeys(parts))
 
 
-def _choices(clauses: Clauses, search: Saturation) -> Iterator[Choose]:
+def _choices(clauses: Sequence[Literals], search: Saturation) -> Iterator[Choose]:
     """Yield ways to fill in free variables: by a known constant or 0, and then at random."""
     store, knowledge = search.store, search.knowledge
     known = [store.alone[atom] for span in search.spans.values() for atom in sorted(span.atoms)]
@@ -113,40 +197,14 @@ def _choices(clauses: Clauses, search: Saturation) -> Iterator[Choose]:
         yield at_random(pool if attempt % 3 else [*pool, *named, *others])
 
 
-def _ground(
-    search: Saturation, instances: Instances, origin: Origin, choose: Choose
-) -> list[Variant]:
-    """Return the instances behind a clause and the ground facts, and all that builds or splits."""
-    store, prepared = search.store, search.prepared
-    origins = [Origin(0, seed) for seed in prepared.seeds.values()]
-    origins += [*(fact.origin for fact in search.facts), origin]
-    found = []
-    for variant, values in sources(store, origins, choose):
-        search.unify.budget.remaining()
-        found.append(instances.at(variant.clause, values))
-    literals = [literal for each in found for literal in (each.head, *each.body)]
-    terms = [store.args[each][0] for each in literals if store.symbol[each] in search.spans]
-    terms, seen = list(dict.fromkeys(terms)), set(terms)
-    for term in terms:  # grows as it goes
-        parts = [store.alone[atom] for atom in term]
-        for space in search.spans:
-            if len(term) == 1 and search.knowledge.builds(space, atom := min(term)):
-                found += _building(prepared, space, atom)
-                parts = list(store.args[atom])
-        terms += [each for each in dict.fromkeys(parts) if each not in seen]
-        seen.update(parts)
-        for each in prepared.inclusions:
-            found.append(each.instance(Replacer(store, {min(store.args[each.head][0]): term})))
-    return list(dict.fromkeys(found))
-
-
 def _building(prepared: Prepared, space: int, atom: int) -> Iterator[Variant]:
     """Yield the instances that build an application in a space, and that take it apart."""
     store, place = prepared.store, (space, prepared.store.symbol[atom])
     ways = [prepared.constructors[place], *prepared.projections.get(place, {}).values()]
     for variant, pattern in ways:
-        values = dict.fromkeys(store.variables(variant.mask(store)), NOTHING)
-        values.update(zip(map(min, store.args[pattern]), store.args[atom], strict=True))
+        values = dict(zip(map(min, store.args[pattern]), store.args[atom], strict=True))
+        if unbound := variant.mask(store) & ~store.mask[pattern]:
+            values.update(dict.fromkeys(store.variables(unbound), NOTHING))
         yield variant.instance(Replacer(store, values))
 
 
@@ -170,7 +228,7 @@ def _proof(instances: Instances, steps: Sequence[Step]) -> Proof:
     for instance, premises in steps:
         predicate = instances.literals[instance.clause][0].predicate
         fact = Literal(predicate, tuple(map(instances.plain, instances.store.args[instance.head])))
-        sigma = instances.substitution(instance)
+        sigma = instances.substitution(instance, instances.plain)
         written.append(ProofStep(fact, instance.clause + 1, sigma, premises))
     *body, (_, _, answer, goals) = written
     return Proof(answer, tuple(body), goals)

@@ -58,7 +58,7 @@ def consistent(state: State, assumptions: Assumptions, redexes: Redexes) -> Iter
         if symbol == assumptions.dif and args[0] == args[1]:
             return
         for axiom, copy in assumptions.denials.get(symbol, ()):
-            for sigma in redexes.matcher.matches(copy, literal):
+            if (sigma := next(redexes.matcher.matches(copy, literal), None)) is not None:
                 values = [sigma[min(store.twin[min(x)])] for x in axiom.values]
                 log.append((i.Assume, axiom.clause, values))
                 return

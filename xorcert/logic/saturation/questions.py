@@ -144,7 +144,7 @@ class Question:
                 state = State(head, marks, taken, [], one.query.origin, self.scope)
                 for leaf in search.unify.logged([begin ^ their_begin], taken, []):
                     case = after(store, state, leaf, other.query)
-                    for left in consistent(case, search.assumptions, search.redexes):
+                    if left := next(consistent(case, search.assumptions, search.redexes), None):
                         return left.origin
         return None
 
