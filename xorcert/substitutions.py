@@ -35,6 +35,8 @@ def rewriter(
         return cancel(chain.from_iterable(map(images.__getitem__, term)))
 
     def rewrite(term: Sequence[Atom]) -> Term:
+        if len(term) == 1 and term[0] in images:
+            return images[term[0]]
         for atom in atoms_in([term], images):
             if atom.args:
                 args = tuple(map(combine, atom.args))

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations, islice
 from typing import NamedTuple
 
-from xorcert.algebra.rewriting import applier_in
 from xorcert.attacks.equations import Pairs
 from xorcert.attacks.knowledge import Knowledge
 from xorcert.attacks.scenes import Scene
@@ -69,7 +68,7 @@ def _witnesses(
         yield unifier, ()
         return
     fact, equations = scene.query.premises[index], scene.equations
-    terms = list(map(applier_in(equations.signature, unifier), terms_of(fact)))
+    terms = list(map(equations.applier(unifier), terms_of(fact)))
     choices: list[tuple[int, list[tuple[Term, Term]]]] = []
     if isinstance(fact, p.Happened | p.Stored | p.Sent):
         for number, moment in enumerate(moments, 1):
@@ -101,7 +100,7 @@ def _completions(
                 [(images[x], t) for x, t in answer.items() if x in unknown]
             )
     for guess in [*guesses, {}]:
-        apply = applier_in(equations.signature, guess)
+        apply = equations.applier(guess)
         yield {x: scene.names.ground(apply(term)) for x, term in images.items()}
 
 

@@ -1,6 +1,6 @@
 """The equations that the search for a run meets, and the evidence for their outcomes."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import count
 
 from xorcert.algebra.rewriting import applier_in
@@ -31,6 +31,7 @@ class Equations:
         self.signature = values.signature
         self._normal = applier_in(self.signature)
         self._numbers = count(1)
+        self._variables: dict[Term, frozenset[str]] = {}
         self._outcomes: dict[object, Outcome | None] = {}
         self._refutations: dict[object, Unmatched | None] = {}
 
@@ -43,6 +44,17 @@ class Equations:
             theory = self.signature.theory
             self.signature = Signature(theory._replace(symbols=(*theory.symbols, (symbol, sort))))
             self._normal = applier_in(self.signature)
+
+    def applier(self, substitution: Substitution) -> Callable[[Term], Term]:
+        """Most terms of a plan lack its variables, and have been normalised before."""
+        apply = applier_in(self.signature, substitution)
+
+        def rewrite(term: Term) -> Term:
+            if (variables := self._variables.get(term)) is None:
+                variables = self._variables[term] = frozenset(variables_in([term]))
+            return self._normal(term) if variables.isdisjoint(substitution) else apply(term)
+
+        return rewrite
 
     def problem(self, pairs: Iterable[tuple[Term, Term]], variables: Iterable[str] = ()) -> Problem:
         return with_theory(Problem(pairs, variables=variables), self.signature.theory)
@@ -106,7 +118,7 @@ class Equations:
         return [self.composed(each, found) for each in self._searched(hard)]
 
     def composed(self, second: Substitution, first: Substitution) -> dict[str, Term]:
-        apply = applier_in(self.signature, second)
+        apply = self.applier(second)
         return {**second, **{x: apply(term) for x, term in first.items()}}
 
     def _is_free(self, atom: Atom) -> bool:

@@ -1,6 +1,6 @@
 """Carries out a plan greedily. A step that could spoil the attack waits until no other is left."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from xorcert.attacks.breaking import Instance, find_breaches, instances_in
@@ -11,7 +11,6 @@ from xorcert.attacks.scenes import Scene
 from xorcert.checker.models.runs import Thread
 from xorcert.protocols import processes as p
 from xorcert.protocols import runs as r
-from xorcert.substitutions import Substitution
 from xorcert.terms import Term, variables_in
 from xorcert.translation.origins import Applied
 from xorcert.translation.parts import facts_of
@@ -94,7 +93,7 @@ class Execution:
                 names = self.scene.names
                 return self._go(r.Create(number, names.ground(names.made_at(spot))[0]))
             case p.Match():
-                if (outcome := self._outcome(node, values)) is not None:
+                if (outcome := self.scene.outcome(node, values)) is not None:
                     return self._go(r.Decide(number, outcome), isinstance(outcome, r.Unmatched))
             case p.Output():
                 return not self._is_awaited(number) and self._send(number)
@@ -119,11 +118,6 @@ class Execution:
         for group in groups:
             self.take(r.Proceed(number))
             self.spots.update(zip(self.world.moments[-1].started, group, strict=True))
-
-    def _outcome(self, node: p.Match, values: Substitution) -> r.Outcome | None:
-        sides = [self.world.values.evaluate(values, side) for side in (node.patterns, node.terms)]
-        pairs = list(zip(*sides, strict=True))
-        return self.scene.equations.outcome(pairs, [x.name for x in node.variables])
 
     def _channel(self, number: int) -> Term:
         return self._communicated(number)[0]
@@ -188,32 +182,17 @@ class Execution:
         self.take(step, (writer, self.spots[writer].next()), (reader, self.spots[reader].next()))
         return True
 
-    def _tests(
-        self, node: p.Get, values: Substitution, row: Sequence[Term]
-    ) -> list[r.Outcome] | None:
-        """Return the outcomes that lead a row to `Unfit`, if it is unfit."""
-        values = {**values, **{x.name: t for x, t in zip(node.variables, row, strict=True)}}
-        test, outcomes = node.then, []
-        while isinstance(test, p.Match) and (outcome := self._outcome(test, values)) is not None:
-            outcomes.append(outcome)
-            if isinstance(outcome, r.Matched):
-                test, values = test.then, {**values, **outcome.values}
-            else:
-                test = test.otherwise
-        return outcomes if isinstance(test, p.Unfit) else None
-
     def _get(self, number: int, node: p.Get, exact: bool) -> bool:
         spot, values = self.spots[number], self.world.threads[number].values
         rows = self.world.rows(node)
         if spot.next(0) in self.ahead[spot]:
             for step, row in rows.items():
                 is_due = not exact or row == self.reads.get(spot)
-                if is_due and self._tests(node, values, row) is None:
+                if is_due and self.scene.tests(node, values, row) is None:
                     return self._go(r.Fetch(number, step))
         if spot.next(1) in self.ahead[spot]:
-            tests = [self._tests(node, values, row) for row in rows.values()]
-            unfit = tuple(tuple(each) for each in tests if each is not None)
-            if len(unfit) == len(rows):
+            unfit = self.scene.misses(node, values, rows.values())
+            if unfit is not None:
                 return self._go(r.Miss(number, unfit), 1)
         return False
 

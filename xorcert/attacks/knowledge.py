@@ -87,7 +87,8 @@ class Knowledge:
     def _reduced(self, term: Term) -> tuple[int, int]:
         """Return what is left of the term's vector, and the label that was taken from it."""
         vector = label = 0
-        for key in term if self.operations.xor else (term,):
+        keys = term if self.operations.xor else (term,)
+        for key in keys:
             vector ^= 1 << self._bits.setdefault(key, len(self._bits))
         while vector and (row := self._rows.get(vector.bit_length())):
             vector, label = vector ^ row[0], label ^ row[1]

@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations, islice
 from typing import NamedTuple
 
-from xorcert.algebra.rewriting import applier_in
 from xorcert.algebra.signatures import Signature
 from xorcert.attacks.equations import Equations, Pairs
 from xorcert.attacks.places import Names, Place, Spot, ways_to
@@ -147,7 +146,7 @@ def plan_of(root: Place, names: Names, translation: Translation, attack: Attack)
 
 
 def substituted(plan: Plan, substitution: Substitution, equations: Equations) -> Plan:
-    return plan.changed(applier_in(equations.signature, substitution))
+    return plan.changed(equations.applier(substitution))
 
 
 def settled(plan: Plan, equations: Equations, twice: set[Place] | None = None) -> Iterator[Plan]:

@@ -11,6 +11,8 @@ from typing import Any
 
 from xorcert.errors import Undecided
 
+_NAMES = "libz3.so", "libz3.dylib", "libz3.dll"
+
 
 class Z3Error(Exception):
     """Z3 did not carry a script out."""
@@ -19,11 +21,11 @@ class Z3Error(Exception):
 def _path() -> str:
     """Prefer the library that comes with the package. A system's package may keep it elsewhere."""
     spec = find_spec("z3")
-    for package in (spec.submodule_search_locations or []) if spec else []:
-        for folder in (os.path.join(package, "lib"), os.path.join(sys.prefix, "lib")):
+    if spec and spec.origin:
+        for home in (os.path.dirname(spec.origin), sys.prefix):
+            folder = os.path.join(home, "lib")
             names = os.listdir(folder) if os.path.isdir(folder) else []
-            shared = ("libz3.so", "libz3.dylib", "libz3.dll")
-            if found := [name for name in names if name.startswith(shared)]:
+            if found := [name for name in names if name.startswith(_NAMES)]:
                 return os.path.join(folder, max(found))  # with its version, as the package loads it
     from ctypes.util import find_library
 

@@ -8,6 +8,7 @@ binders on one path bind the same variable. `line` and `label` have no part in t
 
 from __future__ import annotations
 
+import re
 from typing import NamedTuple
 
 from xorcert.terms import Atom, Term
@@ -30,6 +31,11 @@ def source_name(name: str) -> str:
 def is_temporary(variable: Atom) -> bool:
     """Say whether the model has no name for this variable."""
     return variable.name.startswith(TEMPORARY)
+
+
+def is_meeting(atom: Atom) -> bool:
+    """Say whether a reader made the symbol up, for both sides of an equation to be rewritten to."""
+    return bool(atom.args) and re.fullmatch(r"_.*\.s[0-9]+", atom.name) is not None
 
 
 def tuple_arity(name: str) -> int | None:

@@ -31,15 +31,11 @@ def model_dialect(
     zeros = [label for label, rules in protocol.operations if rules == (p.Rewrite((), Term()),)]
     # Both sides of Diffie-Hellman's equation are rewritten to a symbol of the reader's.
     rules = [rule for rule in protocol.theory.rules if len(rule.right) == 1]
-    shared = {rule.right[0].name: rule for rule in rules if _is_shared(rule.right[0])}
+    shared = {rule.right[0].name: rule for rule in rules if p.is_meeting(rule.right[0])}
     zero = zeros[0] if zeros else "0"
     return Dialect(
         spell, xor, zero, taken=taken, unfolded=shared, indexed="$n", successor=p.SUCCESSOR
     )
-
-
-def _is_shared(atom: Atom) -> bool:
-    return bool(atom.args) and re.fullmatch(r"_.*\.s[0-9]+", atom.name) is not None
 
 
 def is_hidden(event: str) -> bool:

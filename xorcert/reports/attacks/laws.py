@@ -1,14 +1,17 @@
 """Whether an attack needs a law of XOR that its model does not state.
 
-One run cannot tell, since another might do without the law. So the query is decided once more, as
-it is written.
+Most runs carry over to the model as it is written. If one does not, another might still do without
+the law, so the query is decided once more.
 """
 
 from collections.abc import Sequence
 from functools import cached_property
 
-from xorcert.checker.models.runs import replay
-from xorcert.errors import InputError, Place
+from xorcert.attacks.scenes import Scene
+from xorcert.attacks.transferring import transferred
+from xorcert.checker.models.protocols import Checker
+from xorcert.checker.models.runs import Moment, replay
+from xorcert.errors import InputError, Place, Rejected, Undecided
 from xorcert.languages.proverif.reader import read_model
 from xorcert.limits import Budget
 from xorcert.messages import printable
@@ -43,17 +46,27 @@ class AsWritten:
     def note(self, certificate: ModelCertificate, number: int) -> str:
         """Return a sentence on the attack on query `number`, or "" if there is nothing to say."""
         if number not in self.notes:
-            self.notes[number] = self._note(certificate, number) if _has_sums(certificate) else ""
+            self.notes[number] = self._note(certificate, number)
         return self.notes[number]
 
     def _note(self, certificate: ModelCertificate, number: int) -> str:
-        if self._verifier is None:
+        run = certificate.evidence
+        if not certificate.xor or not isinstance(run, Run):
             return ""
-        model, xor = self._verifier.model, certificate.xor[0]
+        moments = replay(certificate.protocol, run)
+        if not _has_sums(moments) or self._verifier is None:
+            return ""
+        model, checker, xor = self._verifier.model, self._verifier.checker, certificate.xor[0]
         omitted = [side for law in model.protocol.omitted for side in (law.left, law.right)]
         if xor in {p.source_name(atom.name) for atom in atoms_in(omitted)}:  # such as the full laws
             return ""
-        result = self._verifier.decide(model.queries[number - 1], Budget(self.seconds)).result
+        query, budget = model.queries[number - 1], Budget(self.seconds)
+        if isinstance(query, p.Query) and _carries_over(
+            checker, certificate, moments, query, budget
+        ):
+            result = FALSE
+        else:
+            result = self._verifier.decide(query, budget).result
         stated = _stated(model.protocol, xor)
         if result == TRUE:
             needs = "The attack needs a law of XOR that the model does not state"
@@ -63,10 +76,23 @@ class AsWritten:
         return f"Whether the query fails with {stated} is not decided; --as-written tries longer."
 
 
-def _has_sums(certificate: ModelCertificate) -> bool:
-    if not certificate.xor or not isinstance(certificate.evidence, Run):
+def _carries_over(
+    checker: Checker,
+    certificate: ModelCertificate,
+    moments: Sequence[Moment],
+    query: p.Query,
+    budget: Budget,
+) -> bool:
+    """Say whether the run gives one that the checker of the written model accepts."""
+    try:
+        scene = Scene(checker.protocol, query, budget)
+        checker.prove(query, transferred(scene, certificate, moments), budget)
+    except (Rejected, Undecided, InputError, RecursionError):
         return False
-    moments = replay(certificate.protocol, certificate.evidence)
+    return True
+
+
+def _has_sums(moments: Sequence[Moment]) -> bool:
     values = [term for moment in moments for term in moment.terms]
     values += [argument for atom in atoms_in(values) for argument in atom.args]
     return any(len(value) != 1 for value in values)

@@ -86,7 +86,8 @@ def expressions_in(expression: Expression) -> Iterator[Expression]:
     while waiting:
         yield (expression := waiting.pop())
         body = expression.symbol.body
-        for part in expression.parts if body is None else (*expression.parts, body):
+        parts = expression.parts if body is None else (*expression.parts, body)
+        for part in parts:
             if id(part) not in seen:
                 seen.add(id(part))
                 waiting.append(part)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from xorcert.algebra.rewriting import applier_in
 from xorcert.algebra.signatures import Signature
-from xorcert.errors import Undecided
+from xorcert.errors import InputError, Undecided
 from xorcert.languages.proverif.checking.symbols import Rule, Symbol, expressions_in
 from xorcert.languages.proverif.meaning.equations import without_sums
 from xorcert.languages.proverif.meaning.vocabulary import Vocabulary, term_of, variables_of
@@ -80,21 +80,28 @@ def require_one_result(
         pairs += combinations(reductions, 2)
     for one, other in pairs:
         try:
-            if _agree(words, signature, one, other):
-                continue
-            cause = f"{destructor} can give two results for the same arguments"
+            is_single = _agree(words, signature, one, other)
         except Undecided:
             cause = f"it is too hard to tell whether {destructor} has only one result"
-        if one is not other:
-            cause += f", by this rule and the one on {words.symbols.sources.where(one.at)}"
-            advice = "put them in order with 'otherwise'"
-        elif words.xor and _meets_xor(destructor, words.xor):
-            cause += ", as real XOR does not tell its operands"
-            advice = "remove the rule, or use --as-written"
-        else:
-            cause += ", as the equations let this rule match in several ways"
-            advice = "remove the rule or the equation"
-        raise words.symbols.error(other.at, f"{cause}; {advice}")
+            raise _refusal(words, destructor, one, other, cause) from None
+        if not is_single:
+            cause = f"{destructor} can give two results for the same arguments"
+            raise _refusal(words, destructor, one, other, cause)
+
+
+def _refusal(
+    words: Vocabulary, destructor: Symbol, one: Reduction, other: Reduction, cause: str
+) -> InputError:
+    if one is not other:
+        cause += f", by this rule and the one on {words.symbols.sources.where(one.at)}"
+        advice = "put them in order with 'otherwise'"
+    elif words.xor and _meets_xor(destructor, words.xor):
+        cause += ", as real XOR does not tell its operands"
+        advice = "remove the rule, or use --as-written"
+    else:
+        cause += ", as the equations let this rule match in several ways"
+        advice = "remove the rule or the equation"
+    return words.symbols.error(other.at, f"{cause}; {advice}")
 
 
 def _meets_xor(destructor: Symbol, xor: Symbol) -> bool:
