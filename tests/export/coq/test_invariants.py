@@ -16,9 +16,9 @@ from tests.logic.test_random import random_program
 from xorcert import ProgramCertificate, parse_program
 from xorcert import parse_term as term
 from xorcert.algebra.signatures import Signature
-from xorcert.checker.programs import equations
+from xorcert.checker.programs import candidates, equations
 from xorcert.checker.programs import invariants as checker
-from xorcert.checker.programs.cases import State
+from xorcert.checker.programs.cases import State, with_steps
 from xorcert.clauses import invariants as i
 from xorcert.clauses.literals import Clause, Literal
 from xorcert.export.coq.document import assemble
@@ -214,14 +214,21 @@ def verdict(reason):
 
 
 def test_coq_refuses_what_a_lenient_checker_lets_by(reject, monkeypatch):
-    def cite(self, state, number, sigma):
-        self._apply(state, self.lemmas[number - 1].clause, sigma)
+    def cite(self, state, number, instance):
+        self._apply(state, self.lemmas[number - 1].clause, instance)
 
-    for name in "require", "require_new", "require_irreducible":
+    def with_any_steps(context, due, listed):
+        due = list(due)
+        return with_steps(context, due, [*(i.Case(*each[:2], ()) for each in due), *listed])
+
+    for name in "require", "require_irreducible":
         monkeypatch.setattr(State, name, lambda *_: None)
-    for module in checker, equations:
+    monkeypatch.setattr(State, "variables", lambda _: frozenset())
+    monkeypatch.setattr(equations, "_require_new", lambda *_: None)
+    for module in checker, candidates:
         monkeypatch.setattr(module, "is_rigid", lambda *_: True)
-        monkeypatch.setattr(module, "steps_for", lambda cases, *key: cases.get(key, ()))
+    for module in checker, equations:
+        monkeypatch.setattr(module, "with_steps", with_any_steps)
     monkeypatch.setattr(checker.Induction, "_cite", cite)
     monkeypatch.setattr(Signature, "fits", lambda *_: True)
     texts = {}

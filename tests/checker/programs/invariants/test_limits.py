@@ -119,14 +119,14 @@ def test_the_deadline_holds_within_one_step():
 
 
 def test_tables_do_not_grow_from_proof_to_proof(monkeypatch):
-    sizes, begin = [], cases.Context.begin
+    sizes, proving = [], cases.Context.proving
 
     def noting(context, label):
-        begin(context, label)
         sizes.append(len(context.normal) + len(context.totals))
+        return proving(context, label)
 
     monkeypatch.setattr(cases, "MAX_SIZE", 400)
-    monkeypatch.setattr(cases.Context, "begin", noting)
+    monkeypatch.setattr(cases.Context, "proving", noting)
     steps = [(add("p", "0", "0"), i.Equate(*[term(f"c{n} + b + a")] * 2), DONE) for n in range(99)]
     lemmas = [lemma("r :- q, p(0)", *each) for each in steps]
     shown(SAFE, DONE, lemmas=lemmas, spaces="p").check()

@@ -59,6 +59,7 @@ class Recorder(Induction):
         super().__init__(context, claim, spaces, generators, lemmas)
         self._packer, self._solved = packer, solved
         self._proofs: list[list[Numbers]] = []
+        self._depth = 0  # of the case in its proof
 
     def closure(self, closure: i.Closure, clauses: Sequence[Clause], label: str) -> Numbers:
         self.prove(clauses, closure.proofs, label)
@@ -73,12 +74,12 @@ class Recorder(Induction):
     def _write(self, kind: str, *parts: Numbers) -> None:
         self._proofs[-1].append([KINDS.index(kind), *(n for part in parts for n in part)])
 
-    def _go_through(self, state: State, steps: i.Steps) -> None:
-        self._proofs.append([])
-        super()._go_through(state, steps)
-
     def _close(self, state: State, steps: i.Steps) -> None:
+        if not self._depth:
+            self._proofs.append([])
+        self._depth += 1
         super()._close(state, steps)
+        self._depth -= 1
         if not steps or not isinstance(steps[-1], _SPLITS):
             self._write("Close")
 
@@ -89,9 +90,8 @@ class Recorder(Induction):
         packer = self._packer
         if isinstance(step, i.Bind):
             super()._take(state, step)
-            self._write(
-                "Bind", packer.name(step.variable), packer.term(state.bindings[step.variable])
-            )
+            value = state.bindings[Term((step.variable,))]
+            self._write("Bind", packer.name(step.variable), packer.term(value))
             return None
         first = _first(state) if isinstance(step, i.Cancel) else ZERO
         split = super()._take(state, step._replace(cases=tuple(map(_labelled, step.cases)))) or []
@@ -125,7 +125,8 @@ class Recorder(Induction):
                 self._write(kind, packer.name(t), packer.terms(t.args), self._renamings(step))
             case i.Reducible(t):
                 # If no rule matches, the checker is about to say so.
-                number, match = redex(self.context.signature, self.context.normal[t][0]) or (1, {})
+                found = redex(self.context.signature, self.context.normal.atom(t))
+                number, match = found or (1, {})
                 self._write(kind, [number], packer.bindings(match, packer.rule_variable))
             case i.Add(space, terms):
                 self._write(kind, packer.predicate(space), packer.terms(terms))
@@ -150,7 +151,7 @@ class Recorder(Induction):
 
     def _solution(self, state: State, step: i.Solve) -> int:
         first = _first(state)
-        rest = map(Image(self.context, state.bindings).term, reversed(state.equations[:-1]))
+        rest = map(Image(self.context, state.bindings).sum, reversed(state.equations[:-1]))
         problem = Problem((term, ZERO) for term in [first, *filter(None, rest)])
         problem = with_theory(problem, self.context.signature.theory._replace(rules=()))
         solution = Certificate(problem, status_of(step.unifiers), step.unifiers, step.derivation)
