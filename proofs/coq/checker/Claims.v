@@ -6,7 +6,35 @@ From Xorcert Require Import Replay Certificate.
 Import ListNotations.
 Local Open Scope N_scope.
 
-(* The claims, as each specification words them. *)
+Definition of_item (l : list sub) (k : positive) (P : sub -> Prop) : Prop :=
+  match item l k with Some sigma => P sigma | None => False end.
+
+(* What each task shows. The specifications differ in how they word these five notions. *)
+Section Wording.
+  Variables (solving stable : sub -> Prop) (special : sub -> sub -> Prop).
+  Variables (complete complete_everywhere : Prop) (answer missed : list sub).
+
+  Definition worded {E} (t : task E) : Prop :=
+    match t with
+    | Solves =>
+      (forall sigma, In sigma answer -> solving sigma) /\
+      (forall sigma, In sigma answer -> stable sigma) /\
+      (answer <> [] -> exists sigma, solving sigma)
+    | Covers all _ =>
+      complete /\ (answer = [] -> ~ exists sigma, solving sigma) /\
+      (all = true -> complete_everywhere)
+    | Minimal _ =>
+      forall i j theta sigma, nth_error answer i = Some theta -> nth_error answer j = Some sigma ->
+      special theta sigma -> i = j
+    | FailsEquation k _ _ _ | LeavesSort k _ _ => of_item answer k (fun sigma => ~ solving sigma)
+    | MovesTwice k _ _ _ => of_item answer k (fun sigma => ~ stable sigma)
+    | Misses k _ => of_item missed k (fun theta =>
+      solving theta /\ (forall sigma, In sigma answer -> ~ special theta sigma) /\
+      (exists sigma, solving sigma) /\ ~ complete)
+    end.
+End Wording.
+
+(* The wording of TheorySpec.v. *)
 Section Meaning.
   Variable m : semantics.
   Variables (xs : list var) (ps : equations) (answer missed : list sub).
@@ -22,28 +50,11 @@ Section Meaning.
   Definition complete : Prop :=
     forall theta, solving theta -> exists sigma, In sigma answer /\ special theta sigma.
 
-  Definition of_item (l : list sub) (k : positive) (P : sub -> Prop) : Prop :=
-    match item l k with Some sigma => P sigma | None => False end.
+  Let complete_everywhere := forall theta, solving theta -> exists sigma gamma,
+    In sigma answer /\ forall x, equiv m (theta x) (subst gamma (sigma x)).
 
-  Definition shows {E} (t : task E) : Prop :=
-    match t with
-    | Solves =>
-      (forall sigma, In sigma answer -> solving sigma) /\
-      (forall sigma, In sigma answer -> stable sigma) /\
-        (answer <> [] -> exists sigma, solving sigma)
-    | Covers all _ =>
-      complete /\ (answer = [] -> ~ exists sigma, solving sigma) /\
-      (all = true -> forall theta, solving theta -> exists sigma gamma,
-        In sigma answer /\ forall x, equiv m (theta x) (subst gamma (sigma x)))
-    | Minimal _ =>
-      forall i j theta sigma, nth_error answer i = Some theta -> nth_error answer j = Some sigma ->
-      special theta sigma -> i = j
-    | FailsEquation k _ _ _ | LeavesSort k _ _ => of_item answer k (fun sigma => ~ solving sigma)
-    | MovesTwice k _ _ _ => of_item answer k (fun sigma => ~ stable sigma)
-    | Misses k _ => of_item missed k (fun theta =>
-      solving theta /\ (forall sigma, In sigma answer -> ~ special theta sigma) /\
-      (exists sigma, solving sigma) /\ ~ complete)
-    end.
+  Definition shows {E} : task E -> Prop :=
+    worded solving stable special complete complete_everywhere answer missed.
 End Meaning.
 
 Lemma item_map {A B} (f : A -> B) l : forall k, item (map f l) k = option_map f (item l k).
@@ -311,6 +322,7 @@ Section Claims.
   Lemma task_sound t : check_task sg extra c cx images frozen t = Accepted ->
     shows m variables_of problem_of (subs_of (unifiers c)) (subs_of (examples c)) t.
   Proof.
+    unfold shows.
     destruct t as [|others steps|parts|k n left steps|k x steps|k x left steps|k derivations];
       intro H.
     - assert (F : forall sigma, In sigma (subs_of (unifiers c)) ->
@@ -332,18 +344,18 @@ Section Claims.
         by (apply (in_numbers _ O); congruence).
       apply negb_false_iff, N.setbit_iff in Heqb as [[= ?%Pnat.SuccNat2Pos.inj] | F]; [easy|].
       destruct (settle_sound _ checked _ _ F u v); now rewrite ?item_nth.
-    - cbn [check_task shows] in *.
+    - cbn [check_task worded] in *.
       destruct (nth_image _ k) as [h|] eqn:F; [cbn [with_some] in H | easy].
       apply nth_image_inv in F as (u & F & ?). unfold of_item, subs_of. rewrite item_map, F.
       accepted.
       intro solved. apply (no_match_sound _ _ H). intros rho ?. exists rho. split; [assumption|].
       intros ? ? [[= <- <-]|[]]. erewrite <- image_sends by eassumption.
       eauto using solving_zero, item_in.
-    - cbn [check_task shows] in *. unfold of_item, subs_of. rewrite item_map. accepted.
+    - cbn [check_task worded] in *. unfold of_item, subs_of. rewrite item_map. accepted.
       intros [typed _]. apply (no_match_sound _ _ H). intros rho ?.
       eexists. split; [eapply allowed_fine, typed; eassumption|].
       intros ? ? [[= <- <-]|[]]. rewrite total_one. symmetry. now apply on_leaves_value.
-    - cbn [check_task shows] in *. unfold of_item, subs_of. rewrite item_map.
+    - cbn [check_task worded] in *. unfold of_item, subs_of. rewrite item_map.
       destruct (item _ k) as [u|] eqn:Eu, (nth_image _ k) as [h|] eqn:F; try easy.
       cbn [with_some] in H.
       apply nth_image_inv in F as (u' & F & ?). replace u' with u in * by congruence. accepted.
@@ -351,7 +363,7 @@ Section Claims.
       intros ? ? [[= <- <-]|[]]. erewrite <- image_sends by eassumption. cbn [total].
       erewrite <- on_leaves_value by eassumption. apply N.lxor_eq_0_iff, ev_agree. intros y _.
       unfold Algebra.under at 1 2. rewrite <- ev_under. symmetry. now apply (equiv_sound _ _ laws).
-    - cbn [check_task shows] in *. unfold of_item. unfold subs_of at 1. rewrite item_map.
+    - cbn [check_task worded] in *. unfold of_item. unfold subs_of at 1. rewrite item_map.
       destruct (item _ k) as [theta|]; [cbn [with_some option_map] in * | easy].
       destruct (image_of _ _ theta) as [h|] eqn:F; [|easy].
       apply then_inv in H as [solved%(solution_sound _ _ _ F) H].

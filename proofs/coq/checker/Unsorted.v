@@ -16,26 +16,11 @@ Section Unsorted.
   Let complete := forall theta, solves theta ->
     exists sigma gamma, In sigma answer /\ forall x, In x xs ->
       eq (theta x) (subst gamma (sigma x)).
+  Let most_general := forall sigma, answer = [sigma] -> forall theta, solves theta ->
+    exists gamma, forall x, eq (theta x) (subst gamma (sigma x)).
 
-  Definition shows_unsorted {E} (t : task E) : Prop :=
-    match t with
-    | Solves =>
-      (forall sigma, In sigma answer -> solves sigma) /\
-      (forall sigma, In sigma answer -> idempotent sigma) /\
-        (answer <> [] -> exists sigma, solves sigma)
-    | Covers all _ =>
-      complete /\ (answer = [] -> ~ exists sigma, solves sigma) /\
-      (all = true -> forall sigma, answer = [sigma] -> forall theta, solves theta ->
-        exists gamma, forall x, eq (theta x) (subst gamma (sigma x)))
-    | Minimal _ =>
-      forall i j theta sigma, nth_error answer i = Some theta -> nth_error answer j = Some sigma ->
-      instance_of theta sigma -> i = j
-    | FailsEquation k _ _ _ | LeavesSort k _ _ => of_item answer k (fun sigma => ~ solves sigma)
-    | MovesTwice k _ _ _ => of_item answer k (fun sigma => ~ idempotent sigma)
-    | Misses k _ => of_item missed k (fun theta =>
-      solves theta /\ (forall sigma, In sigma answer -> ~ instance_of theta sigma) /\
-      (exists sigma, solves sigma) /\ ~ complete)
-    end.
+  Definition shows_unsorted {E} : task E -> Prop :=
+    worded solves idempotent instance_of complete most_general answer missed.
 
   Lemma without_sorts {E} app (t : task E) :
     shows {| symbol := app; equiv := eq; allowed := fun _ => True |} xs ps answer missed t ->
@@ -49,10 +34,18 @@ Section Unsorted.
     { split; intros H theta F%A%H.
       - destruct F as (sigma & ? & gamma & _ & ?). eauto.
       - destruct F as (sigma & gamma & ? & ?). exists sigma. split; [|exists gamma]; easy. }
-    destruct t; cbn [shows shows_unsorted]; unfold of_item; try destruct (item _ _); try easy;
-      try setoid_rewrite A; try setoid_rewrite B; try setoid_rewrite C; try easy.
-    intros (? & ? & all). do 2 (split; [assumption|]).
-    intros yes sigma -> theta (? & gamma & [<-|[]] & ?)%(all yes). eauto.
+    assert (D : (exists sigma, solving m ps sigma) <-> exists sigma, solves sigma).
+    { split; intros [sigma ?%A]; now exists sigma. }
+    unfold shows, shows_unsorted. destruct t; cbn [worded]; unfold of_item;
+      try destruct (item _ _); try exact (fun H => H); try (intros H ?%A; now apply H).
+    - intros (each & ? & some). split; [|split; [assumption|]].
+      + intros sigma ?%each%A. assumption.
+      + now intros ?%some%D.
+    - intros (?%C & none & all). split; [assumption|]. split; [now intros ?%none ?%D|].
+      intros yes sigma -> theta (? & gamma & [<-|[]] & ?)%A%(all yes). eauto.
+    - intros H i j theta sigma ? ? ?%B. eauto.
+    - intros (?%A & none & ?%D & partial). split; [assumption|].
+      split; [now intros ? ?%none ?%B|]. split; [assumption | now intros ?%C].
   Qed.
 End Unsorted.
 

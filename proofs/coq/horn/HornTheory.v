@@ -25,7 +25,6 @@ Section Theory.
   Variables (th : theory) (factor : string -> positive).
   Hypothesis admitted : examine th factor = Admissible.
   Local Notation sg := (signature_of th).
-  Let examined := examined th factor admitted.
 
   Definition check_theory_proof : written_program -> proof rewriting -> outcome :=
     check_proof sg (rewrite_law sg (rules th)).
@@ -34,18 +33,17 @@ Section Theory.
     gives terms w p program query answer -> check_theory_proof w p = Accepted ->
     answers (equal th) (well_sorted th) program query answer.
   Proof.
-    destruct examined as (? & ? & ? & fuel & ?).
     apply (proof_sound _ _ (Build_semantics (reduced th factor) _ _)).
-    - eapply theory_lawful; eassumption.
+    - now apply admitted_lawful.
     - intro. eapply rewrite_law_sound; eassumption.
   Qed.
 
   Section Countermodel.
     Variable M : model.
     Hypothesis obeyed : respects M (equations_of th).
-    Let is_ordered := proj1 examined.
-    Let formed := proj1 (proj2 examined).
-    Let descending := proj1 (proj2 (proj2 examined)).
+    Let is_ordered := admitted_ordered _ _ admitted.
+    Let formed := admitted_formed _ _ admitted.
+    Let descending := admitted_descending _ _ admitted.
     Local Notation val := (ev (reduced th factor)).
     Local Notation tabled := (ev (meaning_in M)).
 
@@ -128,8 +126,7 @@ Section Theory.
         + now rewrite map_length, E.
         + now intros v (a & <- & _)%in_map_iff.
       - intro. apply read_small.
-      - intros. f_equal. destruct (proj2 (proj2 (proj2 examined))).
-        eapply equal_one_value; eassumption.
+      - intros. f_equal. eapply equal_one_value; eassumption.
     Qed.
   End Countermodel.
 

@@ -2,7 +2,7 @@
 
 From Coq Require Import Bool NArith String List.
 From Xorcert Require Import Spec TheorySpec HornSpec ClaimSpec Model Algebra Signature Sorts.
-From Xorcert Require Import Patterns Reify Normal Overlaps Semantics Lawful.
+From Xorcert Require Import Patterns Reify Normal Overlaps Semantics Admission Lawful.
 From Xorcert Require Import Language EquationSteps Closure Correspondence.
 Import ListNotations.
 
@@ -33,9 +33,9 @@ Section Theory.
   Local Notation sg := (signature_of th).
   Local Notation val := (ev (reduced th factor)).
   Local Notation inert := (ev (atom sg)).
-  Let order := proj1 (examined _ _ admitted).
-  Let formed := proj1 (proj2 (examined _ _ admitted)).
-  Let descending := proj1 (proj2 (proj2 (examined _ _ admitted))).
+  Let order := admitted_ordered _ _ admitted.
+  Let formed := admitted_formed _ _ admitted.
+  Let descending := admitted_descending _ _ admitted.
   Let laws := admitted_lawful _ _ admitted.
   Let is_generic := generic_fine _ _ laws.
   Let step := reduced_step th factor order formed descending.

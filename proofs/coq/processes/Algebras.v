@@ -68,7 +68,7 @@ Qed.
 
 Lemma replace_eqv A h s t : laws A -> gentle A h -> s == t -> same A (replace h s) (replace h t).
 Proof.
-  intros L G. induction 1; try (apply L; now constructor).
+  intros L G. induction 1; try (apply (same_xor _ L); solve [constructor]).
   - now apply (same_sym _ L).
   - eapply (same_trans _ L); eassumption.
   - now apply (same_plus _ L).

@@ -3,7 +3,7 @@
    compute; they only serve proofs. *)
 
 From Coq Require Import Ascii Bool PeanoNat NArith String List.
-From Xorcert Require Import Spec.
+From Xorcert Require Import Spec Tactics.
 Import ListNotations.
 Local Open Scope N_scope.
 

@@ -219,6 +219,6 @@ Section Signature.
     { intros ->. exists (zero_sort sg). rewrite fits_zero in *. auto using below_refl. }
     destruct in_s as [[] | [[] | (c & Hc & ? & ?)]], in_t as [[] | [[] | (d & Hd & ? & ?)]]; auto.
     destruct (chain _ is_ordered _ _ Hc Hd); [exists c | exists d];
-      eauto 6 using below_trans, fits_closed.
+      (split; [|split; [|now apply fits_closed]]); eauto 2 using below_trans.
   Qed.
 End Signature.

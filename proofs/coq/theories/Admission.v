@@ -7,13 +7,40 @@ From Xorcert Require Import Overlaps.
 Import ListNotations.
 Local Open Scope N_scope.
 
+Lemma examined {th factor} : examine th factor = Admissible ->
+  let sg := signature_of th in
+  ordered sg /\
+  (forall rule, In rule (rules th) -> well_formed sg rule = true) /\
+  (forall rule, In rule (rules th) -> descends sg factor rule = true) /\
+  exists fuel, forall rule other, In rule (rules th) -> In other (rules th) ->
+    overlaps_join sg (rules th) fuel rule other = true.
+Proof.
+  unfold examine. generalize (N.to_nat 4000). intros fuel H. cbv zeta in *.
+  destruct (is_chain _) eqn:order; [apply signature_ordered in order | discriminate].
+  destruct (forallb (well_formed _) _) eqn:formed; [|discriminate].
+  destruct (forallb (descends _ _) _) eqn:descending; [|discriminate].
+  destruct (forallb (fun _ => forallb _ _) _) eqn:joined in H; [|discriminate].
+  rewrite forallb_forall in formed, descending, joined. do 3 (split; [assumption|]).
+  exists fuel. intros rule other inside%joined. revert other. now apply forallb_forall.
+Qed.
+
 Section Confluence.
-  Variable th : theory.
-  Variable factor : string -> positive.
+  Variables (th : theory) (factor : string -> positive).
+  Hypothesis admitted : examine th factor = Admissible.
   Local Notation sg := (signature_of th).
-  Hypothesis is_ordered : ordered sg.
-  Hypothesis formed : forall rule, In rule (rules th) -> well_formed sg rule = true.
-  Hypothesis descending : forall rule, In rule (rules th) -> descends sg factor rule = true.
+
+  Lemma admitted_ordered : ordered sg.
+  Proof. apply (examined admitted). Qed.
+
+  Lemma admitted_formed rule : In rule (rules th) -> well_formed sg rule = true.
+  Proof. apply (examined admitted). Qed.
+
+  Lemma admitted_descending rule : In rule (rules th) -> descends sg factor rule = true.
+  Proof. apply (examined admitted). Qed.
+
+  Let is_ordered := admitted_ordered.
+  Let formed := admitted_formed.
+  Let descending := admitted_descending.
   Local Notation inert := (ev (atom sg)).
   Local Notation val := (ev (reduced th factor)).
   Local Notation load rho := (weigh factor (fun x => weight factor (rho x))).
@@ -166,7 +193,9 @@ Section Confluence.
   Lemma both_fine rho rho' : fine rho -> fine rho' -> fine (both rho rho').
   Proof.
     intros [A B] [C D]. destruct (generic_fine th is_ordered) as [E F].
-    split; intros [|[[] [] [] [] [] [] [] []] x]; cbn [both]; auto; [apply (A x) | apply (C x)].
+    split; intros [|[b0 b1 b2 b3 b4 b5 b6 b7] x]; cbn [both]; auto;
+      repeat (match goal with |- context [if ?b then _ else _] => destruct b end; auto);
+      [apply (A x) | apply (C x)].
   Qed.
 
   Lemma ev_mark app rho c t : ev app rho (mark c t) = ev app (fun x => rho (String c x)) t.
@@ -218,12 +247,9 @@ Section Confluence.
       split; [|assumption]. apply in_spots. right. now exists before, a, after, put.
   Qed.
 
-  Variable fuel : nat.
-  Hypothesis joinable : forall rule other, In rule (rules th) -> In other (rules th) ->
-    overlaps_join sg (rules th) fuel rule other = true.
-
   Lemma rules_hold l r rho : In (l, r) (rules th) -> fine rho -> val rho l = val rho r.
   Proof.
+    destruct (examined admitted) as (_ & _ & _ & fuel & joinable).
     remember (load rho l) as n eqn:E. revert l r rho E.
     induction n as [n IH] using (well_founded_induction N.lt_wf_0). intros l r rho -> rule is_fine.
     destruct (left_side _ formed _ _ rule) as (flat & f & ls & form).

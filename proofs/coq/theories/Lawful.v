@@ -7,15 +7,12 @@ Import ListNotations.
 Local Open Scope N_scope.
 
 Section Lawful.
-  Variable th : theory.
-  Variable factor : string -> positive.
+  Variables (th : theory) (factor : string -> positive).
+  Hypothesis admitted : examine th factor = Admissible.
   Local Notation sg := (signature_of th).
-  Hypothesis is_ordered : ordered sg.
-  Hypothesis formed : forall rule, In rule (rules th) -> well_formed sg rule = true.
-  Hypothesis descending : forall rule, In rule (rules th) -> descends sg factor rule = true.
-  Variable fuel : nat.
-  Hypothesis joinable : forall rule other, In rule (rules th) -> In other (rules th) ->
-    overlaps_join sg (rules th) fuel rule other = true.
+  Let is_ordered := admitted_ordered _ _ admitted.
+  Let formed := admitted_formed _ _ admitted.
+  Let descending := admitted_descending _ _ admitted.
   Local Notation val := (ev (reduced th factor)).
   Local Notation m := {| symbol := reduced th factor; equiv := equal th; allowed := well_sorted th
     |}.
@@ -35,7 +32,7 @@ Section Lawful.
     intros [? each]. split; [assumption|]. exists (spelling rho). symmetry. now apply val_reify.
   Qed.
 
-  Lemma theory_lawful : lawful sg m.
+  Lemma admitted_lawful : lawful sg m.
   Proof.
     split; cbn [symbol equiv allowed].
     - assumption.
@@ -58,28 +55,3 @@ Section Lawful.
       rewrite val_reify; try easy. now apply val_normal, Normal.generic_fine.
   Qed.
 End Lawful.
-
-Section Admitted.
-  Variables (th : theory) (factor : string -> positive).
-  Hypothesis admitted : examine th factor = Admissible.
-  Local Notation sg := (signature_of th).
-
-  Lemma examined : ordered sg /\
-    (forall rule, In rule (rules th) -> well_formed sg rule = true) /\
-    (forall rule, In rule (rules th) -> descends sg factor rule = true) /\
-    exists fuel, forall rule other, In rule (rules th) -> In other (rules th) ->
-      overlaps_join sg (rules th) fuel rule other = true.
-  Proof.
-    revert admitted. unfold examine. generalize (N.to_nat 4000). intros fuel H. cbv zeta in H.
-    destruct (is_chain _) eqn:order; [apply signature_ordered in order | discriminate].
-    destruct (forallb (well_formed _) _) eqn:formed; [|discriminate].
-    destruct (forallb (descends _ _) _) eqn:descending; [|discriminate].
-    destruct (forallb (fun _ => forallb _ _) _) eqn:joined in H; [|discriminate].
-    rewrite forallb_forall in formed, descending, joined. setoid_rewrite forallb_forall in joined.
-    eauto 7.
-  Qed.
-
-  Lemma admitted_lawful :
-    lawful sg {| symbol := reduced th factor; equiv := equal th; allowed := well_sorted th |}.
-  Proof. destruct examined as (? & ? & ? & ? & ?). eapply theory_lawful; eassumption. Qed.
-End Admitted.

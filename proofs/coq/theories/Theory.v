@@ -9,24 +9,21 @@ Import ListNotations.
 Local Open Scope N_scope.
 
 Section Sound.
-  Variable th : theory.
-  Variable factor : string -> positive.
+  Variables (th : theory) (factor : string -> positive).
+  Hypothesis admitted : examine th factor = Admissible.
   Local Notation sg := (signature_of th).
-  Hypothesis is_ordered : ordered sg.
-  Hypothesis formed : forall rule, In rule (rules th) -> well_formed sg rule = true.
-  Hypothesis descending : forall rule, In rule (rules th) -> descends sg factor rule = true.
-  Variable fuel : nat.
-  Hypothesis joinable : forall rule other, In rule (rules th) -> In other (rules th) ->
-    overlaps_join sg (rules th) fuel rule other = true.
   Local Notation inert := (ev (atom sg)).
   Local Notation val := (ev (reduced th factor)).
   Local Notation m := {| symbol := reduced th factor; equiv := equal th; allowed := well_sorted th
     |}.
+  Let is_ordered := admitted_ordered _ _ admitted.
+  Let formed := admitted_formed _ _ admitted.
+  Let descending := admitted_descending _ _ admitted.
   Let step := reduced_step th factor is_ordered formed descending.
-  Let val_good := val_good th factor is_ordered formed descending.
-  Let fine_normal := fine_normal th factor is_ordered formed descending.
-  Let normal_fine := normal_fine th factor is_ordered formed descending.
-  Let is_lawful := theory_lawful th factor is_ordered formed descending fuel joinable.
+  Let val_good := val_good _ _ admitted.
+  Let fine_normal := fine_normal _ _ admitted.
+  Let normal_fine := normal_fine _ _ admitted.
+  Let is_lawful := admitted_lawful _ _ admitted.
 
   Section Spelling.
     Variables (tb : table) (terms : trie term) (given : list (var * sum)) (rho mu : valuation).
@@ -109,7 +106,7 @@ Section Sound.
     set (mu x :=
       match lookup x given with Some s => total (value terms m rho) s | None => rho x end).
     apply (spells_sound _ _ _ rho mu exact) in spelt as [left ->]; [|unfold mu; now intros x s ->].
-    rewrite <- (rules_hold th factor is_ordered formed descending fuel joinable _ _ mu rule).
+    rewrite <- (rules_hold _ _ admitted _ _ mu rule).
     - cbn [ev]. rewrite <- left, (value_app _ _ _ exact _ _ _ _ E).
       rewrite <- (all2_map _ (total (value terms m rho)) _ _ _ same) by eauto using equal_sound.
       symmetry. apply is_lawful. rewrite orders_map. now apply in_map.
@@ -247,9 +244,8 @@ Theorem theory_sound {th factor c xs ps answer missed} : examine th factor = Adm
   | None => True
   end.
 Proof.
-  intros (? & ? & ? & fuel & ?)%examined.
-  apply check_sound. split; [|split].
-  - eapply theory_lawful; eauto.
+  intro admitted. apply check_sound. split; [|split].
+  - now apply admitted_lawful.
   - eapply rewrite_law_sound; eauto.
   - eapply theory_steps_sound; eauto.
 Qed.
