@@ -1,4 +1,4 @@
-"""Running `coqc` in tests. Each file of the theory is compiled once, and kept until it changes."""
+"""Running `coqc` in tests. The theory is compiled once, and kept until it changes."""
 
 import fcntl
 import hashlib
@@ -11,18 +11,43 @@ from pathlib import Path
 import pytest
 
 import xorcert
-from xorcert.export.coq.document import assemble, needed, proof_of, theory_file
+from xorcert.export.coq.document import assemble, needed, proof_of, theory_text
 
 PROOFS = Path(__file__).parents[3] / "proofs"
 CLOSED = "Closed under the global context"
 PRINT = "Print Assumptions theorems."
-_NEEDS = re.compile(r"^\(\* needs (.*) \*\)$", re.MULTILINE)
+SOURCES = sorted((PROOFS / "coq").rglob("*.v"))
+_ASSUMES = re.compile(
+    r"\b(Axiom|Conjecture|Context|Hypothes[ie]s|Parameter|Unset|Variable)s? |\bAdmitted\b"
+)
+
+
+def _code(text):
+    """The text without its strings and comments."""
+    return re.sub(r'"[^"]*"|\(\*.*?\*\)', "", text, flags=re.DOTALL)
+
+
+def modules_named(text):
+    """The files of the theory that this text imports, or names before a dot."""
+    code = _code(text)
+    imported = " ".join(re.findall(r"\bImport ([\w ]+)", code)).split()
+    named = {*imported, *re.findall(r"\b([A-Z]\w*)\.\w", code)}
+    own = re.findall(r"\bModule (\w+)", code)
+    return named.intersection(path.stem for path in SOURCES).difference(own)
+
+
+def alone(parts):
+    """The exported file without its copy of the theory, and without its slow last command.
+
+    The tests load the whole theory, so it is seen here that the copy would lack nothing.
+    """
+    text = assemble(parts, [], []).replace(PRINT, "")
+    assert modules_named(text) <= set(needed(parts.files))
+    return text
 
 
 def proof(certificate):
-    """The exported file without its copy of the theory, and without its slow last command."""
-    parts = proof_of(certificate)
-    return assemble(parts, [f"(* needs {' '.join(parts.files)} *)"], []).replace(PRINT, "")
+    return alone(proof_of(certificate))
 
 
 def solved(equations):
@@ -34,10 +59,6 @@ def verdicts(reject, forgeries):
     reasons = reject([proof(certificate) for _, certificate in forgeries])
     found = (re.search(r'unify "Accepted" with "(.*?)"', reason) for reason in reasons)
     return [match[1] if match else reason for match, reason in zip(found, reasons, strict=True)]
-
-
-def _files_of(texts):
-    return [name for text in texts for line in _NEEDS.findall(text) for name in line.split()]
 
 
 @pytest.fixture(scope="session")
@@ -59,43 +80,34 @@ def coqc():
 
 @pytest.fixture(scope="session")
 def compiled(coqc, pytestconfig, tmp_path_factory):
-    """Return a folder in which these files of the theory are compiled."""
+    """A folder with the whole theory as one library, in the form that an exported file has."""
     cache = getattr(pytestconfig, "cache", None)
     folder = cache.mkdir("coq") if cache else tmp_path_factory.mktemp("coq")
-    version = coqc(folder, "--version").stdout
-
-    def compile_(names):
-        with (folder / "lock").open("w") as lock:
-            fcntl.flock(lock, fcntl.LOCK_EX)  # pytest-xdist's workers share the folder
-            for name in needed(names):
-                texts = [version, *(theory_file(n).read_text("utf-8") for n in needed([name]))]
-                digest = hashlib.sha256("".join(texts).encode()).hexdigest()
-                stamp = folder / f"{name}.sha256"
-                if not stamp.exists() or stamp.read_text() != digest:
-                    stamp.unlink(missing_ok=True)
-                    shutil.copy(theory_file(name), folder)
-                    result = coqc(folder, "-Q", ".", "Xorcert", f"{name}.v")
-                    assert (result.returncode, result.stdout) == (0, "")
-                    stamp.write_text(digest)
-        return folder
-
-    return compile_
+    specification, checker = theory_text(path.stem for path in SOURCES)
+    text = "\n\n".join(specification + checker)
+    digest = hashlib.sha256((coqc(folder, "--version").stdout + text).encode()).hexdigest()
+    stamp = folder / "Library.sha256"
+    with (folder / "lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)  # pytest-xdist's workers share the folder
+        if not stamp.exists() or stamp.read_text() != digest:
+            stamp.unlink(missing_ok=True)
+            (folder / "Library.v").write_text(text, "utf-8")
+            result = coqc(folder, "-noglob", "-Q", ".", "Xorcert", "Library.v")
+            assert (result.returncode, result.stdout) == (0, "")
+            stamp.write_text(digest)
+    return folder
 
 
 @pytest.fixture
 def run(coqc, compiled, tmp_path):
-    """Compile a script, and return what it prints.
+    """Compile a script after the theory, of which only Spec is imported. Return what it prints."""
 
-    Spec is imported. `files`, and those that a `proof` in the script needs, are only loaded.
-    """
-
-    def compile_(script, *files):
-        names = needed([*files, *_files_of([script])])
-        head = f"From Xorcert Require {' '.join(names)}.\n"
-        head += "From Coq Require Import String List.\nImport ListNotations Spec.\n"
+    def compile_(script):
+        head = "From Coq Require Import String List.\nImport ListNotations.\n"
+        head += "From Xorcert Require Import Library.\n"
         (tmp_path / "Script.v").write_text(head + script, "utf-8")
         # In test mode, `Fail` prints the error that it caught.
-        result = coqc(tmp_path, "-test-mode", "-Q", compiled(names), "Xorcert", "Script.v")
+        result = coqc(tmp_path, "-noglob", "-test-mode", "-Q", compiled, "Xorcert", "Script.v")
         assert result.returncode == 0, result.stdout[-2000:]
         return result.stdout
 
@@ -104,16 +116,18 @@ def run(coqc, compiled, tmp_path):
 
 @pytest.fixture
 def accept(run):
-    """Have one run of Coq accept all of these named proofs."""
+    """Have one run of Coq accept all of these named proofs.
+
+    `Print Assumptions` would walk the theory each time. One test does that for all of it.
+    """
 
     def accept_(proofs):
+        assert not [name for name, text in proofs.items() if _ASSUMES.search(_code(text))]
         modules = (
             f'Goal True. idtac "{name}". Abort.\nModule M{i}.\n{text}End M{i}.\n'
             for i, (name, text) in enumerate(proofs.items())
         )
-        theorems = ", ".join(f"M{i}.theorems" for i in range(len(proofs)))
-        output = run(f"{''.join(modules)}Definition theorems := ({theorems}).\n{PRINT}")
-        assert output.splitlines() == [*proofs, CLOSED]
+        assert run("".join(modules)).splitlines() == list(proofs)
 
     return accept_
 
@@ -126,7 +140,7 @@ def reject(run, tmp_path):
         for i, text in enumerate(proofs):
             (tmp_path / f"forged{i}.v").write_text(text, "utf-8")
         script = "".join(f'Fail Load "./forged{i}.v".\n' for i in range(len(proofs)))
-        output = run(script, *_files_of(proofs))
+        output = run(script)
         return [" ".join(part.split()) for part in output.split("has indeed failed")[1:]]
 
     return reject_

@@ -127,7 +127,7 @@ def test_minimal_can_be_false(run):
           exists (fun _ => T0). intros. apply eqv_ref.
         Qed.
     """
-    assert run(script + PRINT, "AuditSpec").strip() == CLOSED
+    assert run(script + PRINT).strip() == CLOSED
 
 
 def hashes(*arguments):

@@ -88,8 +88,7 @@ def test_the_specification_tells_true_from_false(run):
           rewrite Homomorphism.happ_free in solved by assumption.
           revert solved. now apply BinNat.N.pow_nonzero.
         Qed.
-        Definition theorems := (holds, fails). Print Assumptions theorems.""",
-        "Homomorphism",
+        Definition theorems := (holds, fails). Print Assumptions theorems."""
     )
     assert output.strip() == CLOSED
 

@@ -199,7 +199,7 @@ Proof.
   induction H as [head body theta [[= <- <-]|[]] _ _ IH|]; [apply (IH _ (or_introl eq_refl))|easy].
 Qed.
 """
-    assert run(script, "HornSpec") == ""
+    assert run(script) == ""
 
 
 def altered(model, chance):

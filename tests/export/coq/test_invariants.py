@@ -11,7 +11,7 @@ import xorcert
 from tests.checker.programs.invariants.building import clauses, invert, literals, shown
 from tests.checker.programs.invariants.forgeries import FORGED
 from tests.checker.programs.invariants.test_conditions import ACCEPTED
-from tests.export.coq.harness import CLOSED, PRINT, PROOFS
+from tests.export.coq.harness import CLOSED, PROOFS, alone
 from tests.logic.test_random import random_program
 from xorcert import ProgramCertificate, parse_program
 from xorcert import parse_term as term
@@ -21,7 +21,6 @@ from xorcert.checker.programs import invariants as checker
 from xorcert.checker.programs.cases import State, with_steps
 from xorcert.clauses import invariants as i
 from xorcert.clauses.literals import Clause, Literal
-from xorcert.export.coq.document import assemble
 from xorcert.export.coq.horn import packing, parts, programs, recording
 from xorcert.limits import Budget
 from xorcert.logic.searching import FAITHFUL
@@ -49,12 +48,8 @@ THEORIES = [
 SPACE = "p(X + Y) :- p(X), p(Y). "
 
 
-def text_of(proof):
-    return assemble(proof, [f"(* needs {' '.join(proof.files)} *)"], []).replace(PRINT, "")
-
-
 def exported(program, evidence, claim=None):
-    return text_of(programs.proof(ProgramCertificate(program, evidence), Budget(None), claim))
+    return alone(programs.proof(ProgramCertificate(program, evidence), Budget(None), claim))
 
 
 def searched(program, claim=None):
@@ -155,7 +150,7 @@ def test_coq_accepts_the_invariants_of_random_programs(accept):
 def test_the_clauses_of_the_saved_models_are_proved(accept):
     saved = {path.stem: xorcert.load_certificate(path) for path in PROOFS.rglob("model-*.json")}
     proofs = {
-        name: text_of(parts.proof(certificate, Budget(None)))
+        name: alone(parts.proof(certificate, Budget(None)))
         for name, certificate in saved.items()
         if certificate.result == "true"
     }
@@ -171,7 +166,7 @@ def test_each_part_of_a_nested_query_has_its_theorem(accept, tmp_path):
     (result,) = xorcert.verify(xorcert.load_model(tmp_path / "nested.pv"))
     proof = parts.proof(result.certificate, Budget(None))
     assert list(proof.theorems) == ["claim_holds_1", "claim_holds_2"]
-    accept({"nested": text_of(proof)})
+    accept({"nested": alone(proof)})
 
 
 def test_proofs_and_countermodels_take_dif_in_each_theory(accept):
@@ -289,7 +284,7 @@ Proof.
   generalize (unique _ _ _ _ (owns T0) (owns (V "X")) (eqv_ref _)).
   intros E%(Model.eval_sound (fun _ => BinNat.N.one)). discriminate.
 Qed."""
-    assert run(script, "ClaimSpec", "Model") == ""
+    assert run(script) == ""
 
 
 def test_plain_coqc_accepts_what_the_command_writes(coqc, cli, tmp_path):

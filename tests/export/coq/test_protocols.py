@@ -6,8 +6,8 @@ from functools import cache
 import pytest
 
 import xorcert
-from tests.export.coq.harness import CLOSED, PRINT, PROOFS, proof
-from xorcert.export.coq.document import assemble, proof_of, to_coq
+from tests.export.coq.harness import CLOSED, PROOFS, alone, proof
+from xorcert.export.coq.document import proof_of, to_coq
 from xorcert.export.coq.protocols import proofs
 from xorcert.export.coq.protocols.statement import ProtocolStatement
 
@@ -50,8 +50,7 @@ def forged(text):
     statement = ProtocolStatement(
         model.protocol, model.queries[0], "query_is_true" in found.theorems
     )
-    found = found._replace(statement=str(statement))
-    return assemble(found, [f"(* needs {' '.join(found.files)} *)"], []).replace(PRINT, "")
+    return alone(found._replace(statement=str(statement)))
 
 
 def refusals(reject, texts):

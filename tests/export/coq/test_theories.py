@@ -260,7 +260,7 @@ def test_rules_hold_in_both_directions_and_only_at_their_sorts(run):
         Proof. intro H. now inversion H. Qed.
         Definition theorems := (joined, unsorted).
     """
-    assert run(script + PRINT, "TheorySpec").strip() == CLOSED
+    assert run(script + PRINT).strip() == CLOSED
 
 
 def test_plain_coqc_accepts_a_theory_with_bit_patterns(coqc, tmp_path):

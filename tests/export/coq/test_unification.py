@@ -3,7 +3,7 @@
 import re
 
 import xorcert
-from tests.export.coq.harness import CLOSED, PRINT, PROOFS, proof, solved
+from tests.export.coq.harness import CLOSED, PRINT, PROOFS, SOURCES, modules_named, proof, solved
 from tests.forgery import (
     BOTH,
     FIRST,
@@ -28,22 +28,28 @@ from tests.forgery import (
     written,
 )
 from xorcert.certificates import FIRST_RULES, RULES, Certificate
-from xorcert.export.coq.document import to_coq
+from xorcert.export.coq.document import needed, to_coq
 from xorcert.export.coq.source import MAX_NAME_BYTES, MAX_RUN
 from xorcert.terms import Atom, Term
 
 
 def test_the_theory_assumes_nothing(run):
-    sources = sorted((PROOFS / "coq").rglob("*.v"))
-    assert len({path.stem for path in sources}) == len(sources)  # modules are found by name
-    theorems = [
+    names = [
         f"@{path.stem}.{name}"
-        for path in sources
-        for name in re.findall(r"^ *Theorem (\w+)", path.read_text("utf-8"), re.MULTILINE)
+        for path in SOURCES
+        for name in re.findall(
+            r"^ *(?:Theorem|Lemma|Corollary|Definition) ([\w']+)", path.read_text("utf-8"), re.M
+        )
     ]
-    assert {"@OneHot.one_hot_exact", "@Claims.check_sound"} < set(theorems)
-    script = f"Definition theorems := ({', '.join(theorems)}).\n{PRINT}"
-    assert run(script, *(path.stem for path in sources)).strip() == CLOSED
+    assert {"@OneHot.one_hot_exact", "@Claims.check_sound"} < set(names)
+    used = "".join(f"let _ := {name.replace('@Spec.', '@')} in\n" for name in names)
+    assert run(f"Definition theorems := {used} tt.\n{PRINT}").strip() == CLOSED
+
+
+def test_each_file_of_the_theory_imports_those_that_it_names():
+    assert len({path.stem for path in SOURCES}) == len(SOURCES)  # modules are found by name
+    for path in SOURCES:
+        assert modules_named(path.read_text("utf-8")) <= set(needed([path.stem])), path
 
 
 def test_most_general_means_one_gamma_for_all_variables(run):
@@ -56,8 +62,7 @@ def test_most_general_means_one_gamma_for_all_variables(run):
           pose proof (eqv_trans _ _ _ (same "x"%string) (eqv_sym _ _ (same "y"%string))) as E.
           now apply (Model.eval_sound (fun _ => BinNat.N.one)) in E.
         Qed.
-        Print Assumptions theorems.""",
-        "Model",
+        Print Assumptions theorems."""
     )
     assert output.strip() == CLOSED
 

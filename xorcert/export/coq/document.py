@@ -35,13 +35,18 @@ def to_coq(certificate: AnyCertificate, budget: Budget | None = None) -> str:
     The certificate is not checked here.
     """
     proof = proof_of(certificate, budget)
-    base, *names = needed(proof.files)
+    return assemble(proof, *theory_text(proof.files))
+
+
+def theory_text(files: Iterable[str]) -> tuple[list[str], list[str]]:
+    """Return the specification and the checker, with a module for each file that is needed."""
+    base, *names = needed(files)
     # A module may import a library, but only the top of a file may load one.
     libraries = dict.fromkeys(library for name in names for library in imports(name, "Coq"))
     specification = [_text(base), f"From Coq Require {' '.join(libraries)}."]
     specification += (_module(name) for name in names if name.endswith("Spec"))
     checker = [_module(name) for name in names if not name.endswith("Spec")]
-    return assemble(proof, specification, checker)
+    return specification, checker
 
 
 def proof_of(certificate: AnyCertificate, budget: Budget | None = None) -> Proof:
