@@ -165,3 +165,58 @@ def test_a_test_is_not_folded_where_an_equation_could_make_it_hold(equation):
 
 def test_a_free_name_that_is_called_zero_gets_a_note():
     assert "not XOR's 0" in read(f"{XOR} free zero: bitstring.").notes[0]
+
+
+LATTICE = PLUS + ASSOCIATES + COMMUTES + f"equation {XY} plus(x, x) = x. "
+RING = (
+    f"{PLUS}{ASSOCIATES}{COMMUTES} fun times(bitstring, bitstring): bitstring. "
+    "const o, i: bitstring. fun minus(bitstring): bitstring. "
+    f"equation {XY} plus(x, o) = x; {XY} times(x, i) = x; {XY} plus(x, minus(x)) = o; "
+    f"{XY} times(x, y) = times(y, x); {XYZ} times(x, plus(y, z)) = plus(times(x, y), times(x, z)). "
+)
+
+
+@pytest.mark.parametrize("declarations", [LATTICE, RING])
+def test_consistent_equations_that_nothing_uses_are_not_omitted(declarations):
+    protocol = read(declarations).protocol
+    assert not protocol.omitted
+    assert "plus" not in [each.label for each in protocol.operations]
+    assert read(declarations, "out(c, plus(a, b))").protocol.omitted
+    assert results(declarations + "query attacker(s).", "out(c, senc(s, k))") == "true"
+
+
+@pytest.mark.parametrize(
+    "declarations",
+    [
+        PLUS + COMMUTES + f"equation {XY} plus(x, y) = x.",
+        RING + "equation o = i.",
+        XOR + LATTICE + f"equation {XY} plus(x, xor(x, y)) = y.",
+    ],
+)
+def test_unused_equations_that_make_all_terms_equal_allow_no_proof(declarations):
+    assert results(declarations + "query attacker(s).", "0") == "undecided"
+
+
+def test_equations_that_could_make_true_false():
+    test = f"fun same(bitstring, bitstring): bool. equation {XY} same(x, x) = true. "
+    process = "if a = b then out(c, s)"
+    slip = f"equation {XY} same(x, y) = false. query attacker(s)."
+    assert results(test + slip, process) == "unsupported"
+    apart = f"fun other(bitstring, bitstring): bool. equation {XY} other(x, x) = false. "
+    omitted = f"{PLUS}{ASSOCIATES} query attacker(s)."
+    assert results(test + apart + omitted, f"out(c, plus(a, b)); {process}") == "true"
+
+
+@pytest.mark.parametrize(
+    ("rules", "is_noted"),
+    [
+        ("d(plus(a, plus(b, a))) = a; d(plus(plus(a, b), a)) = b", True),
+        ("d(plus(a, plus(b, a))) = a otherwise d(plus(plus(a, b), a)) = b", False),
+        ("d(plus(a, plus(b, a))) = a", False),
+        ("d(a) = plus(a, b); d(b) = a", False),
+    ],
+)
+def test_rules_that_an_omitted_equation_could_make_overlap(rules, is_noted):
+    head = "fun d(bitstring): bitstring " if "otherwise" in rules else ""
+    notes = read(f"{PLUS}{ASSOCIATES}{head} reduc {rules}.").notes
+    assert any("the first one counts" in note for note in notes) == is_noted

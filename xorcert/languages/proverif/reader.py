@@ -9,7 +9,7 @@ from xorcert.languages.proverif.checking.declarations import checked
 from xorcert.languages.proverif.checking.symbols import BOOL, Symbol, Symbols, expressions_in
 from xorcert.languages.proverif.limits import deep_recursion
 from xorcert.languages.proverif.meaning.destructors import reductions_of, require_one_result
-from xorcert.languages.proverif.meaning.equations import theory_of
+from xorcert.languages.proverif.meaning.equations import Equations, theory_of
 from xorcert.languages.proverif.meaning.operations import operations_of
 from xorcert.languages.proverif.meaning.process import Compiler
 from xorcert.languages.proverif.meaning.queries import Queries
@@ -76,13 +76,15 @@ def _read(sources: Sources, wanted: str | None, as_written: bool) -> Model:
     operations = operations_of(words, destructors, equations.idle)
     protocol = Protocol(equations.theory, equations.omitted, operations, settings.passive, process)
     found = queries.found
-    if obstacles := [*settings.obstacles, *queries.obstacles, *compiler.obstacles]:
+    obstacles = [*settings.obstacles, *queries.obstacles, *compiler.obstacles]
+    if obstacles := [*obstacles, *_joined_booleans(symbols, equations)]:
         found = [
             Unsupported(obstacles[0], each.label, each.line) if isinstance(each, Query) else each
             for each in found
         ]
     names = (source_name(xor.function.name),) if xor.function else ()
-    notes = (*xor.notes, *equations.notes, *queries.notes, *_never_true(declared, protocol))
+    notes = (*xor.notes, *equations.notes, *_taken_in_order(destructors, equations))
+    notes += (*queries.notes, *_never_true(declared, protocol))
     return Model(protocol, tuple(found), names, notes, why_xor=xor.why)
 
 
@@ -92,6 +94,29 @@ def _in_use(declared: Sequence[Symbol], used: set[Symbol], symbols: Symbols) -> 
     used = used | {part.symbol for side in sides for part in expressions_in(side)}
     data = [*symbols.tuples.values(), symbols.zero, symbols.successor]
     return {name_of(each) for each in (*used, *data, *(each for each in declared if each.data))}
+
+
+def _joined_booleans(symbols: Symbols, equations: Equations) -> Iterator[str]:
+    """The process is built on `false` not being `true`: a comparison leads straight to a branch."""
+    place, other = (equations.doubtful.get(name_of(each)) for each in (symbols.true, symbols.false))
+    if place is not None and place == other:
+        yield (
+            f"the equation on {place} is left out and could make 'true' equal 'false', which is "
+            "not supported; define the functions that return them with 'reduc'"
+        )
+
+
+def _taken_in_order(destructors: Iterable[Symbol], equations: Equations) -> Iterator[str]:
+    """Note each destructor whose rules could overlap in a way that the theory does not show."""
+    for each in destructors:
+        patterns = [pattern for rule in each.rules for pattern in rule.left]
+        names = [name_of(part.symbol) for side in patterns for part in expressions_in(side)]
+        places = [equations.doubtful[name] for name in names if name in equations.doubtful]
+        if places and len(each.rules) > 1 and not each.ordered:
+            yield (
+                f"if the equation on {places[0]} lets several rules of {each} match, the first "
+                "one counts; join them with 'otherwise' to say so"
+            )
 
 
 def _never_true(declared: Sequence[Symbol], protocol: Protocol) -> Iterator[str]:

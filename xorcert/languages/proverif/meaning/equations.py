@@ -1,6 +1,6 @@
 """A model's equations as a theory. What the theory cannot hold is kept apart, as omitted."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import chain, combinations
 from typing import NamedTuple
 
@@ -9,6 +9,7 @@ from xorcert.algebra.signatures import Signature
 from xorcert.checker.admission import Inadmissible, admit
 from xorcert.errors import Undecided
 from xorcert.languages.proverif.checking import symbols as model
+from xorcert.languages.proverif.meaning.consistency import has_two_valued_model
 from xorcert.languages.proverif.meaning.vocabulary import (
     Vocabulary,
     lone_variable,
@@ -30,12 +31,20 @@ class Equation(NamedTuple):
     at: int
 
 
+# Functions that equations tie to each other, with those equations.
+_Group = tuple[set[str], list[Equation]]
+
+
 class Equations(NamedTuple):
-    """`idle` functions and their equations have no bearing on the model, and are left out."""
+    """`idle` functions and their equations have no bearing on the model, and are left out.
+
+    `doubtful` maps each function that equations tie to an omitted one to the place of that.
+    """
 
     theory: Theory
     omitted: tuple[Omitted, ...]
     idle: frozenset[str]
+    doubtful: Mapping[str, str]
     notes: tuple[str, ...]
 
 
@@ -69,7 +78,11 @@ def theory_of(words: Vocabulary, stated: Sequence[model.Rule], used: Collection[
         left, right = (words.constructed(side, values) for side in (*rule.left, rule.right))
         if left != right:
             equations.append(Equation(left, right, rule.at))
-    idle = _idle(equations, used)
+    groups = _groups(equations)
+    # If the equations of these are consistent, what the attacker builds with them is as good as a
+    # new name.
+    unused = [group for group in groups if group[0].isdisjoint(used) and _has_no_xor(group[1])]
+    idle = {name for names, members in unused if _is_linear(members) for name in names}
     builder = _Builder(words)
     for equation in equations:
         if idle.isdisjoint(_functions(equation)):
@@ -77,45 +90,47 @@ def theory_of(words: Vocabulary, stated: Sequence[model.Rule], used: Collection[
     theory = builder.theory()
     sources = words.symbols.sources
     omitted = [(each, why) for each, why in builder.omitted if not _holds(theory, each)]
+    for names, members in unused:  # the costlier test, only where it saves proofs
+        others = [(each, why) for each, why in omitted if each not in members]
+        if others != omitted and has_two_valued_model([each[:2] for each in members]):
+            idle, omitted = idle | names, others
     notes = [
         f"the equation on {sources.where(each.at)} is left out, as {why}; "
         "a query is proved only if it does not need it"
         for each, why in omitted
     ]
     kept = [Omitted(each.left, each.right, why, sources.line(each.at)) for each, why in omitted]
-    return Equations(theory, tuple(kept), idle, tuple(notes))
+    doubtful: dict[str, str] = {}
+    for names, members in groups:
+        if places := [each.at for each, _ in omitted if each in members]:
+            doubtful |= dict.fromkeys(names, sources.where(min(places)))
+    return Equations(theory, tuple(kept), frozenset(idle), doubtful, tuple(notes))
 
 
 def _functions(equation: Equation) -> set[str]:
     return {atom.name for atom in atoms_in(equation[:2]) if not atom.is_variable}
 
 
-def _idle(equations: Sequence[Equation], used: Collection[str]) -> frozenset[str]:
-    """Find the functions that equations tie only to each other, and that nothing else uses.
-
-    If their equations are consistent, what the attacker builds with them is as good as a new name.
-    """
-    groups: list[tuple[set[str], list[Equation]]] = []
+def _groups(equations: Sequence[Equation]) -> list[_Group]:
+    groups: list[_Group] = []
     for equation in equations:
         names = _functions(equation)
         tied = [group for group in groups if names & group[0]]
         groups = [group for group in groups if not names & group[0]]
         members = [equation, *chain.from_iterable(members for _, members in tied)]
         groups.append((names.union(*(others for others, _ in tied)), members))
-    idle: set[str] = set()
-    for names, members in groups:
-        if names.isdisjoint(used) and _is_apart_and_consistent(members):
-            idle |= names
-    return frozenset(idle)
+    return groups
 
 
-def _is_apart_and_consistent(equations: Sequence[Equation]) -> bool:
-    """Say whether they hold no XOR, and are true if each function is 0, or sums its arguments."""
+def _has_no_xor(equations: Sequence[Equation]) -> bool:
     sides = [side for equation in equations for side in equation[:2]]
     inner = chain.from_iterable(atom.args for atom in atoms_in(sides))
-    if any(len(term) != 1 for term in (*sides, *inner)):
-        return False
-    if not any(map(lone_variable, sides)):
+    return all(len(term) == 1 for term in (*sides, *inner))
+
+
+def _is_linear(equations: Sequence[Equation]) -> bool:
+    """Say whether they are true if each function is 0, or if each sums its arguments."""
+    if not any(lone_variable(side) for equation in equations for side in equation[:2]):
         return True
     summed = rewriter(
         lambda leaf: (leaf,) if leaf.is_variable else ZERO,
