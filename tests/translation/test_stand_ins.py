@@ -3,16 +3,19 @@
 import pytest
 
 import xorcert
+from xorcert.checker.models.protocols import Checker
+from xorcert.clauses.literals import Literal
 from xorcert.limits import Budget
 from xorcert.logic.turns import Searches
 from xorcert.protocols import processes as p
 from xorcert.reports.models import evidence_lines
-from xorcert.terms import ZERO
-from xorcert.theories import Theory
+from xorcert.terms import ZERO, Atom, Term
+from xorcert.theories import Rule, Theory, sorted_variable
 from xorcert.translation.parts import parts_of
-from xorcert.translation.stand_ins import StandIn, require_lawful
+from xorcert.translation.stand_ins import StandIn, in_goals, laws_for, remaining, require_lawful
 from xorcert.translation.translator import Translator
 from xorcert.translation.walk import Options
+from xorcert.verifying.stand_ins import find_stand_ins
 
 HEAD = """free c: channel. free a, b: bitstring. free k, s: bitstring [private].
 fun xor(bitstring, bitstring): bitstring. fun f(bitstring, bitstring): bitstring.
@@ -24,7 +27,9 @@ equation forall x, y: bitstring; f(x, y) = f(y, x).
 """
 UNIT = ASSOCIATIVE + "equation forall x: bitstring; f(x, one) = x.\n"
 LINEAR = "equation forall x, y: bitstring; g(xor(x, y)) = xor(g(x), g(y)).\n"
-TYPED = "set ignoreTypes = false.\n" + ASSOCIATIVE
+RESPECTED = "set ignoreTypes = false.\n"
+TYPED = RESPECTED + ASSOCIATIVE
+FIRST = ASSOCIATIVE.splitlines()[0] + "reduc forall x, y: bitstring; first(f(x, y)) = x.\n"
 SECRET = "query attacker(s)."
 AGREED = "query x: bitstring; inj-event(B(x)) ==> inj-event(A(x))."
 HANDSHAKE = """!(in(c, x: bitstring); event A(x); out(c, h((x, k))))
@@ -48,6 +53,8 @@ def result(*parts):
         (ASSOCIATIVE, SECRET, "out(c, xor(s, h(f(k, a)))); out(c, h(f(a, b)))"),
         (UNIT, SECRET, "out(c, xor(s, h(f(k, a))))"),
         (TYPED, SECRET, "out(c, f(s, a)); out(c, xor(s, k))"),
+        (RESPECTED + UNIT, SECRET, "out(c, xor(s, h(f(k, a))))"),
+        (FIRST, SECRET, "out(c, xor(s, h(k))); out(c, f(a, k))"),
         (ASSOCIATIVE + LINEAR, SECRET, "out(c, f(g(s), a))"),
         (ASSOCIATIVE, AGREED, HANDSHAKE),
         (LINEAR, AGREED, HANDSHAKE),
@@ -84,6 +91,37 @@ def test_a_query_that_only_the_equation_breaks(equations, query, process):
     found = result(equations, query, process)
     assert found.result == "undecided"
     assert "may matter" in found.reason
+
+
+@pytest.mark.parametrize(
+    ("equations", "process", "why"),
+    [
+        (
+            FIRST + "reduc forall x, y: bitstring; second(f(x, y)) = y.",
+            "out(c, f(a, b))",
+            "equation left out on line 5, which may matter: with stand-ins for the functions "
+            "there, 'first', 'second' could give any message",
+        ),
+        (
+            ASSOCIATIVE + "equation forall x: bitstring; f(x, x) = x.",
+            "out(c, f(a, b))",
+            "no stand-ins fit",
+        ),
+        (UNIT, "out(c, f(s, a))", "no proof was found with stand-ins for 'f', 'one'"),
+    ],
+)
+def test_it_says_why_the_stand_ins_gave_no_proof(equations, process, why):
+    assert why in result(equations, SECRET, process).reason
+
+
+def test_unrelated_equations_do_not_multiply_the_search():
+    groups = [UNIT.replace("f(", f"f{n}(").replace("one", f"one{n}") for n in range(8)]
+    declared = [
+        f"fun f{n}(bitstring, bitstring): bitstring. const one{n}: bitstring." for n in range(8)
+    ]
+    used = "; ".join(f"out(c, f{n}(a, b))" for n in range(8))
+    protocol = model("".join(declared + groups) + LINEAR, SECRET, used).protocol
+    assert len(find_stand_ins(protocol, Budget())) == 2
 
 
 def is_proved(query, process, summed=()):
@@ -159,6 +197,84 @@ def test_stand_ins_keep_the_sorts():
 
     for protocol in stating(f, g), stating(h, ZERO):
         require_lawful(protocol, dict.fromkeys("fgh", frozenset()))
-    assert "may sum no argument" in refusal(stating(f, g), f=[1], g=[1])
     assert "cannot pass over" in refusal(stating(f, h), f=[], h=[])
     assert "cannot pass over" in refusal(stating(f, ZERO), f=[])
+
+
+SORTED = Theory((("Key", ()), ("Data", ())), ("Data",), (("f", "Key"), ("h", "Data")))
+
+
+def applied(name, *args):
+    return Term((Atom(name, args),))
+
+
+@pytest.mark.parametrize(
+    ("name", "sort", "is_lawful"),
+    [("h", "Data", True), ("h", "Key", False), ("h", "Msg", False), ("f", "Key", False)],
+)
+def test_a_stand_in_sums_only_within_a_sort_that_holds_sums(name, sort, is_lawful):
+    x = Term((sorted_variable("X", sort),))
+    once, summed = applied(name, x), {name: frozenset([1])}
+    omitted = (p.Omitted(applied(name, once), once, ""),)
+    protocol = p.Protocol(SORTED, omitted, (), False, p.Stop())
+    goals = [Literal("p", (once,))]
+    if is_lawful:
+        require_lawful(protocol, summed)
+        assert len(in_goals(goals, summed, SORTED, Budget())[0].args[0]) == 2
+    else:
+        assert "cannot pass over" in refusal(protocol, **summed)
+        with pytest.raises(xorcert.Rejected, match="not of its sort"):
+            in_goals(goals, summed, SORTED, Budget())
+
+
+@pytest.mark.parametrize("name", ["0", "frozen y"])
+def test_a_stand_in_has_the_sort_that_its_function_really_has(name):
+    """The theory lists a sort for each, but an application of it has none."""
+    theory = Theory((("Key", ()),), (), ((name, "Key"), ("g", "Key")))
+    term, summed = applied(name, applied("a")), dict.fromkeys([name, "g"], frozenset())
+    goal, _ = in_goals([Literal("p", (term,))], summed, theory, Budget())
+    assert goal.args == (Term((sorted_variable("$D1", "Msg"),)),)
+    protocol = p.Protocol(theory, (p.Omitted(term, applied("g"), ""),), (), False, p.Stop())
+    assert "cannot pass over" in refusal(protocol, **summed)
+
+
+def test_the_equations_of_a_stand_in_leave_the_theory():
+    x = xorcert.var("X")
+    rules = (Rule(applied("g", x), applied("f", x, x)), Rule(applied("e", x), x))
+    theory = Theory(commutative=("f", "d"), rules=rules, homomorphism="g")
+    left = remaining(theory, dict.fromkeys("fg", frozenset()))
+    assert left == Theory(commutative=("d",), rules=rules[1:])
+    assert remaining(theory, {"e": frozenset()}).homomorphism == "g"
+
+
+def test_a_homomorphism_answers_for_its_stand_in():
+    protocol = p.Protocol(Theory(homomorphism="h"), (), (), False, p.Stop())
+    assert len(laws_for(protocol, {"h": frozenset()})) == 1
+    assert laws_for(protocol, {"f": frozenset()}) == []
+
+
+@pytest.mark.parametrize("dropped", [0, 1])
+def test_each_part_needs_its_stand_ins(dropped):
+    query = "query event(B(a)) ==> event(A(a)) && a <> b."
+    protocol, query, proved, *_ = result(
+        ASSOCIATIVE, query, "event A(a); event B(a); out(c, f(a, b))"
+    ).certificate
+    parts = list(proved.parts)
+    parts[dropped] = parts[dropped]._replace(options=Options())
+    with pytest.raises(xorcert.Rejected, match="cannot pass over"):
+        Checker(protocol).translations(query, proved._replace(parts=tuple(parts)), Budget())
+
+
+def test_stand_ins_hide_no_rule_from_admission():
+    protocol, query, proved, *_ = result(ASSOCIATIVE, SECRET, "out(c, f(s, a))").certificate
+    x = xorcert.var("X")
+    endless = Rule(applied("f", x, x), applied("f", applied("f", x, x), applied("f", x, x)))
+    protocol = protocol._replace(theory=protocol.theory._replace(rules=(endless,)))
+    with pytest.raises(xorcert.Rejected, match="not admitted"):
+        Checker(protocol).prove(query, proved, Budget())
+
+
+def test_an_omitted_equation_holds_no_reserved_name():
+    omitted = (p.Omitted(applied("$all2"), applied("a"), ""),)
+    with pytest.raises(xorcert.Rejected, match="reserved"):
+        Translator(p.Protocol(Theory(), omitted, (), False, p.Stop()))

@@ -5,12 +5,16 @@ If the equations hold with L alone, then all they say is that certain sums of d'
 model's messages are those of the remaining theory, over more names: a basis of the d's. These are
 counted among the attacker's own, and a clause takes any term that he knows for each d. No two
 messages become one, so differences and correspondences carry over.
+
+With sorts, each d has the sort of its f. So all that L sums must have that sort, which must hold
+sums, and no equation may tie d's of different sorts.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
 from typing import NamedTuple
 
+from xorcert.algebra.signatures import Signature
 from xorcert.clauses.literals import Clause, Literal, arguments_of
 from xorcert.errors import Rejected
 from xorcert.limits import Budget
@@ -18,7 +22,7 @@ from xorcert.programs import equations_of
 from xorcert.protocols.processes import Protocol
 from xorcert.substitutions import rewriter
 from xorcert.terms import Atom, Term, atoms_in, cancel
-from xorcert.theories import TOP, Rule, Theory, sorted_variable
+from xorcert.theories import Rule, Theory, sorted_variable
 from xorcert.translation import vocabulary as v
 
 
@@ -45,10 +49,22 @@ def _summands(atom: Atom, summed: Summed) -> list[Atom]:
     return list(chain.from_iterable(chosen))
 
 
+def may_sum(application: Atom, summands: Iterable[Atom], signature: Signature) -> bool:
+    """Say whether a stand-in that adds these keeps the sort of its function."""
+    sort = signature.sort(application)
+    return all(signature.core[sort] == sort == signature.sort(each) for each in summands)
+
+
 def laws_for(protocol: Protocol, summed: Summed) -> list[Rule]:
     """Return the equations that the clauses with these stand-ins lack."""
+    theory = protocol.theory
+    own = list(equations_of(theory._replace(commutative=())))
+    for name in theory.commutative:  # if it sums, `in_goals` allows only arguments of its sort
+        sort = Signature(theory).sort(Atom(name))
+        x, y = (Term((sorted_variable(stem, sort),)) for stem in "XY")
+        own.append(Rule(Term((Atom(name, (x, y)),)), Term((Atom(name, (y, x)),))))
     omitted = [Rule(each.left, each.right) for each in protocol.omitted]
-    return omitted + [law for law in equations_of(protocol.theory) if mentions(law, summed)]
+    return omitted + [law for law in own if mentions(law, summed)]
 
 
 def residue(law: Rule, summed: Summed) -> Term:
@@ -67,18 +83,20 @@ def require_lawful(protocol: Protocol, summed: Summed) -> None:
     v.variables(Term((Atom(name),)) for name in summed)
     if summed and theory.bits:
         raise Rejected("stand-ins do not cover bit patterns")
-    if theory.sorts and any(summed.values()):
-        raise Rejected("with sorts, a stand-in may sum no argument")
     for law in laws_for(protocol, summed):
-        if residue(law, summed) or not _keeps_sorts(law, theory):
+        if residue(law, summed) or not _keeps_sorts(law, summed, Signature(theory)):
             raise Rejected(f"a proof cannot pass over the equation {law.left} = {law.right}")
 
 
-def _keeps_sorts(law: Rule, theory: Theory) -> bool:
+def _keeps_sorts(law: Rule, summed: Summed, signature: Signature) -> bool:
     """The d's must be of one sort. Unless that holds sums, one of them must equal another."""
-    symbols, summands = dict(theory.symbols), cancel(law.left ^ law.right)
-    sorts = {symbols.get(atom.name, TOP) for atom in summands}
-    return len(sorts) <= 1 and (len(summands) == 2 or sorts <= {TOP, *theory.sums})
+    for atom in atoms_in(law):
+        if _has_stand_in(atom, summed) and not may_sum(atom, _summands(atom, summed), signature):
+            return False
+    summands = cancel(law.left ^ law.right)
+    sorts = set(map(signature.sort, summands))
+    hold_sums = all(signature.core[sort] == sort for sort in sorts)
+    return len(sorts) <= 1 and (len(summands) == 2 or hold_sums)
 
 
 def remaining(theory: Theory, summed: Summed) -> Theory:
@@ -98,12 +116,15 @@ def in_goals(
     def stand_in(atom: Atom) -> tuple[Atom, ...]:
         if not _has_stand_in(atom, summed):
             return (atom,)
-        sort = dict(theory.symbols).get(atom.name, TOP)
+        summands, sort = _summands(atom, summed), signature.sort(atom)
+        if not may_sum(atom, summands, signature):
+            raise Rejected(f"the stand-in for {atom.name} makes a sum that is not of its sort")
         offsets.setdefault(atom, sorted_variable(f"{v.RESERVED}D{len(offsets) + 1}", sort))
-        return cancel([*_summands(atom, summed), offsets[atom]])
+        return cancel([*summands, offsets[atom]])
 
     if not mentions(arguments_of(goals), summed):
         return list(goals)
+    signature = Signature(theory)
     replace = rewriter(stand_in, budget, stand_in)
     replaced = [goal._replace(args=tuple(map(replace, goal.args))) for goal in goals]
     return replaced + [v.knows(Term((each,)), 0) for each in offsets.values()]

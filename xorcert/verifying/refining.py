@@ -27,7 +27,7 @@ from xorcert.translation.parts import Part, facts_of
 from xorcert.translation.translator import Translation, Translator
 from xorcert.translation.walk import Options
 from xorcert.verdicts import PartProof
-from xorcert.verifying.stand_ins import find_stand_ins
+from xorcert.verifying.stand_ins import find_stand_ins, why_unproved
 
 PATIENCE = 150_000  # work on one translation, before the next one joins in
 USUAL_PLACES = 300  # a larger process gets more patience in proportion
@@ -96,15 +96,15 @@ class Refiner:
 
     def _with_stand_ins(self, race: _Race, proof: PartProof) -> PartProof | Run:
         """Turn a proof that passes over the omitted equations into one that does not need them."""
-        for each in find_stand_ins(self.protocol, race.budget):
+        found = find_stand_ins(self.protocol, race.budget)
+        for each in found:
             race.enter(Choice(proof.options._replace(stand_ins=each), proof.context), 0)
         try:
             return self._outcome(race)
-        except Undecided:
-            equation = self.protocol.omitted[0]
+        except Undecided as reason:
+            is_late = time.monotonic() >= race.budget.deadline
             raise Undecided(
-                f"it holds without the equation on line {equation.line}, "
-                f"which was left out and may matter: {equation.reason}"
+                why_unproved(self.protocol, found, reason if is_late else None)
             ) from None
 
     def _outcome(self, race: _Race) -> PartProof | Run:

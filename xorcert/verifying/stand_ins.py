@@ -1,24 +1,67 @@
 """Finding stand-ins under which a proof needs neither the omitted equations nor a homomorphism."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from xorcert.errors import Rejected
+from xorcert.algebra.signatures import Signature
+from xorcert.errors import Rejected, Undecided
 from xorcert.limits import Budget
-from xorcert.protocols.processes import Protocol
-from xorcert.terms import depth_of
-from xorcert.translation.stand_ins import StandIn, Summed, laws_for, require_lawful, residue
+from xorcert.messages import listing
+from xorcert.protocols.processes import Protocol, Rewrite, source_name
+from xorcert.terms import ZERO, Atom, Term, cancel, depth_of
+from xorcert.theories import Rule
+from xorcert.translation.stand_ins import (
+    StandIn,
+    Summed,
+    laws_for,
+    may_sum,
+    require_lawful,
+    residue,
+)
 
 MAX_TRIES = 2_000
 
 
 def find_stand_ins(protocol: Protocol, budget: Budget) -> list[tuple[StandIn, ...]]:
-    """Return up to two sets. One keeps arguments secret, and the other lets none be solved for."""
-    found = [_search(protocol, is_summing, budget) for is_summing in (True, False)]
-    return list(dict.fromkeys(filter(None, found)))
+    """Return up to three sets.
+
+    One keeps arguments secret, and another lets none be solved for. If a destructor would give the
+    attacker everything with the first, a set with which none does goes before them.
+    """
+    summing = _lawful(protocol, True, budget)
+    if (first := next(summing, None)) is None:
+        return []
+    found = [first, next(_lawful(protocol, False, budget), {})]
+    if _opened(protocol, first):
+        found.insert(0, next((each for each in summing if not _opened(protocol, each)), {}))
+    sets = (tuple(StandIn(*pair) for pair in sorted(each.items())) for each in found if each)
+    return list(dict.fromkeys(sets))
 
 
-def _search(protocol: Protocol, is_summing: bool, budget: Budget) -> tuple[StandIn, ...]:
-    """Mend one failing equation at a time, at its outermost function first."""
+def why_unproved(
+    protocol: Protocol, found: Sequence[tuple[StandIn, ...]], limit: Undecided | None
+) -> str:
+    """Say why a proof without the omitted equations gave none with the stand-ins `found`."""
+    lines = [str(line) for line in sorted({each.line for each in protocol.omitted})]
+    what = "the equation" if len(protocol.omitted) == 1 else "the equations"
+    where = f"on line {lines[0]}" if len(lines) == 1 else f"on lines {', '.join(lines)}"
+    opened = [_opened(protocol, dict(each)) for each in found]
+    if limit:
+        why = str(limit)
+    elif not found:
+        why = "no stand-ins fit the functions there"
+        if protocol.theory.sorts:
+            why += " (with types respected, only those of XOR's type can have sums)"
+    elif all(opened):
+        why = f"with stand-ins for the functions there, {listing(opened[0])} could give any message"
+    else:
+        names = [source_name(each.symbol) for each in found[0]]
+        why = f"no proof was found with stand-ins for {listing(names)}"
+    return f"it holds without {what} left out {where}, which may matter: {why}"
+
+
+def _lawful(protocol: Protocol, is_summing: bool, budget: Budget) -> Iterator[Summed]:
+    """Mend the failing equation that leaves the least choice, at its outermost function first."""
+    signature = Signature(protocol.theory)
     waiting: list[Summed] = [{}]
     if (h := protocol.theory.homomorphism) is not None:
         waiting = [{h: frozenset([1] if is_summing else [])}]
@@ -28,25 +71,20 @@ def _search(protocol: Protocol, is_summing: bool, budget: Budget) -> tuple[Stand
         budget.remaining()
         summed = waiting.pop()
         residues = (residue(law, summed) for law in laws_for(protocol, summed))
-        if failing := next(filter(None, residues), None):
-            applications = [atom for atom in failing if not atom.is_variable]
-            for atom in sorted(applications, key=depth_of):
-                ways = list(_sums(0 if protocol.theory.sorts else len(atom.args)))
-                if not is_summing:
-                    ways.reverse()
-                waiting += [{**summed, atom.name: way} for way in ways]
-        elif _is_lawful(protocol, summed):
-            return tuple(StandIn(*each) for each in summed.items())
-    return ()
+        failing = [[atom for atom in each if not atom.is_variable] for each in residues if each]
+        for atom in sorted(min(failing, key=len, default=()), key=depth_of):
+            ways = _sums(atom, signature)
+            waiting += [{**summed, atom.name: way} for way in (ways if is_summing else ways[::-1])]
+        if not failing and _is_lawful(protocol, summed):
+            yield summed
 
 
-def _sums(arity: int) -> Iterator[frozenset[int]]:
-    """Yield no argument, each alone, and all."""
-    yield frozenset()
-    for number in range(1, arity + 1):
-        yield frozenset([number])
-    if arity > 1:
-        yield frozenset(range(1, arity + 1))
+def _sums(application: Atom, signature: Signature) -> list[frozenset[int]]:
+    """List no argument, each alone, and all that have a sort to be summed."""
+    arguments = enumerate(application.args, 1)
+    numbers = [number for number, term in arguments if may_sum(application, term, signature)]
+    ways = [frozenset(), *(frozenset([number]) for number in numbers), frozenset(numbers)]
+    return list(dict.fromkeys(ways))
 
 
 def _is_lawful(protocol: Protocol, summed: Summed) -> bool:
@@ -55,3 +93,29 @@ def _is_lawful(protocol: Protocol, summed: Summed) -> bool:
     except Rejected:
         return False
     return True
+
+
+def _opened(protocol: Protocol, summed: Summed) -> list[str]:
+    """Name the attacker's operations that seem to give him whatever he likes."""
+    return [
+        label
+        for label, rewrites in protocol.operations
+        if any(_is_open(rewrite, summed) for rewrite in rewrites)
+    ]
+
+
+def _is_open(rewrite: Rewrite, summed: Summed) -> bool:
+    """It takes a stand-in apart, and gives a variable that is no sum of what it takes."""
+    patterns, result = rewrite
+    takes_apart = any(atom.name in summed for term in patterns for atom in term)
+    if not (takes_apart and result and result[0].is_variable):
+        return False
+    *given, wanted = (residue(Rule(term, ZERO), summed) for term in (*patterns, result))
+    while given:
+        if pivot := given.pop():
+            *given, wanted = (_cleared(term, pivot) for term in (*given, wanted))
+    return bool(wanted)
+
+
+def _cleared(term: Term, pivot: Term) -> Term:
+    return cancel(term ^ pivot) if pivot[0] in term else term

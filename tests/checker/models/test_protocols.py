@@ -66,7 +66,7 @@ def test_a_proof_passes_over_no_equation():
     rejected(proof._replace(protocol=protocol), "cannot pass over the equation")
     (found,) = xorcert.verify(SAFE._replace(protocol=protocol), queries=[1])
     assert found.result == "undecided"
-    assert "it is hard" in found.reason
+    assert "left out on line 7" in found.reason
 
 
 def test_a_shared_invariant_is_checked_again_if_it_differs():

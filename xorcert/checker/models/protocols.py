@@ -2,6 +2,7 @@
 
 from functools import cached_property
 
+from xorcert.checker.admission import Inadmissible, admit
 from xorcert.checker.obligations import Demand
 from xorcert.checker.programs import correspondences
 from xorcert.checker.prover import prove_demanded
@@ -46,6 +47,10 @@ class Checker:
         """Return what must be shown for the query to hold, each with its evidence."""
         if proved.translation != VERSION:
             raise Rejected(f"this release has no translation of version {proved.translation}")
+        try:  # the clauses have only what their stand-ins leave of it
+            admit(self.protocol.theory, budget)
+        except Inadmissible as reason:
+            raise Rejected(f"the theory is not admitted: {reason.cause}") from None
         for each in proved.parts:
             require_lawful(self.protocol, dict(each.options.stand_ins))
         parts = parts_of(unreachable(query) if proved.vacuous else query)
