@@ -49,11 +49,9 @@ def of_models(folder: Path) -> Iterator[tuple[str, Path]]:
         verified = run(command("verify", "--json", "-o", written, model), LIMIT)
         if verified.failure:
             sys.exit(f"verify on {model}: {verified.failure}")
-        for number, line in enumerate(verified.output.splitlines(), 1):
-            yield (
-                f"`{model.name}` {number}, {json.loads(line)['result']}",
-                written / f"{number}.json",
-            )
+        for query in json.loads(verified.output)["queries"]:
+            number = query["number"]
+            yield f"`{model.name}` {number}, {query['result']}", written / f"{number}.json"
 
 
 def compiled(title: str, certificate: Path) -> Run:
