@@ -18,6 +18,11 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    # Coq's tests are the longest. One worker starts on them, and the others share out the rest.
+    items.sort(key=lambda item: "coqc" not in item.fixturenames)
+
+
 class Outcome(NamedTuple):
     code: int
     out: str
