@@ -7,7 +7,7 @@ from typing import NamedTuple
 from xorcert.attacks.equations import Pairs
 from xorcert.attacks.knowledge import Knowledge
 from xorcert.attacks.scenes import Scene
-from xorcert.checker.models.breaches import Goal, Partner, Way, terms_of, ways_after, witnessed
+from xorcert.checker.models.breaches import Goal, Partner, Way, ways_after, witnessed
 from xorcert.checker.models.runs import Moment, World
 from xorcert.protocols import processes as p
 from xorcert.protocols import runs as r
@@ -68,7 +68,7 @@ def _witnesses(
         yield unifier, ()
         return
     fact, equations = scene.query.premises[index], scene.equations
-    terms = list(map(equations.applier(unifier), terms_of(fact)))
+    terms = list(map(equations.applier(unifier), p.terms_of(fact)))
     choices: list[tuple[int, list[tuple[Term, Term]]]] = []
     if isinstance(fact, p.Happened | p.Stored | p.Sent):
         for number, moment in enumerate(moments, 1):
@@ -90,7 +90,7 @@ def _completions(
 ) -> Iterator[Substitution]:
     """Give the variables that are left the values of an answer, or else new names."""
     equations = scene.equations
-    terms = [term for fact in scene.query.premises for term in terms_of(fact)]
+    terms = [term for fact in scene.query.premises for term in p.terms_of(fact)]
     images = {x.name: unifier.get(x.name, Term((x,))) for x in atoms_in(terms) if x.is_variable}
     unknown = {x for x, term in images.items() if variables_in([term])}
     guesses: list[Substitution] = []
@@ -111,7 +111,7 @@ def _can_hold(
     if not all(name in world.values.names or name in scene.names.own for name in names):
         return False
     for fact, step in zip(scene.query.premises, steps, strict=True):
-        terms = world.values.evaluate(values, terms_of(fact))
+        terms = world.values.evaluate(values, p.terms_of(fact))
         if isinstance(fact, p.Different):
             holds = scene.equations.refutation([(terms[0], terms[1])]) is not None
         elif isinstance(fact, p.Knows) and fact.phase < world.phase:
@@ -130,7 +130,7 @@ def _can_hold(
 def _cite(world: World, knowledge: Knowledge, fact: p.Fact, values: Substitution) -> int:
     if not isinstance(fact, p.Knows | p.Sent):
         return 0
-    steps = list(map(knowledge.cite, world.values.evaluate(values, terms_of(fact))))
+    steps = list(map(knowledge.cite, world.values.evaluate(values, p.terms_of(fact))))
     return steps[0] if isinstance(fact, p.Knows) else knowledge.take(r.Echo(*steps))
 
 

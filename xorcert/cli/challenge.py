@@ -55,14 +55,7 @@ SHOWN = 4  # unifiers
 @options.language
 @options.strict
 @options.claims
-@click.option(
-    "--timeout",
-    type=float,
-    default=10.0,
-    callback=options.seconds,
-    metavar="SECONDS",
-    help="Call a run a hang after this long.  [default: 10]",
-)
+@options.time_limit("Call a run a hang after this long.", 10.0)
 @click.option("-o", "--output", metavar="DIR", help="Save each kind of failure here, as a case.")
 @click.option("--json", "as_json", is_flag=True, help="Print the result as one line of JSON.")
 def challenge(

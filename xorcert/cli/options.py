@@ -15,6 +15,8 @@ from xorcert.messages import printable, quoted
 from xorcert.solving import require_claims
 from xorcert.syntax.language import PLAIN
 
+Command = Callable[..., int]
+
 
 def seconds(ctx: click.Context, param: click.Parameter, value: float | None) -> float | None:
     if value is not None and not value > 0:  # written so, it refuses NaN too
@@ -32,14 +34,20 @@ def once(ctx: click.Context, param: click.Parameter, values: tuple[str, ...]) ->
     return values[0] if values else None
 
 
+def time_limit(meaning: str, default: float | None = None) -> Callable[[Command], Command]:
+    shown = "" if default is None else f"  [default: {default:g}]"
+    return click.option(
+        "--timeout",
+        type=float,
+        default=default,
+        callback=seconds,
+        metavar="SECONDS",
+        help=meaning + shown,
+    )
+
+
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON, a result a line.")
-timeout = click.option(
-    "--timeout",
-    type=float,
-    callback=seconds,
-    metavar="SECONDS",
-    help="Give up on a problem after this long, with exit code 3.",
-)
+timeout = time_limit("Give up on a problem after this long, with exit code 3.")
 max_cases = click.option(
     "--max-cases",
     type=click.IntRange(min=0),
@@ -52,7 +60,7 @@ strict = click.option(
 )
 
 
-def claims_option(known: Collection[str]) -> Callable[[Callable[..., int]], Callable[..., int]]:
+def claims_option(known: Collection[str]) -> Callable[[Command], Command]:
     def read(
         ctx: click.Context, param: click.Parameter, lists: tuple[str, ...]
     ) -> list[str] | None:
@@ -66,7 +74,7 @@ def claims_option(known: Collection[str]) -> Callable[[Callable[..., int]], Call
 claims = claims_option(THEOREMS)
 
 
-def language(command: Callable[..., int]) -> Callable[..., int]:
+def language(command: Command) -> Command:
     """Add the options that give a theory. The command gets them as one argument, `language`."""
 
     @click.option(
@@ -108,7 +116,7 @@ class Reading(NamedTuple):
     as_written: bool = False
 
 
-def reading(command: Callable[..., int]) -> Callable[..., int]:
+def reading(command: Command) -> Command:
     """Add the options for reading a model. The command gets them as one argument, `reading`."""
 
     @click.option(

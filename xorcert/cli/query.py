@@ -29,14 +29,7 @@ from xorcert.syntax.language import Language
 @options.language
 @options.strict
 @options.as_json
-@click.option(
-    "--timeout",
-    type=float,
-    default=TIMEOUT,
-    callback=options.seconds,
-    metavar="SECONDS",
-    help=f"Give up after this long, with exit code 3.  [default: {TIMEOUT:g}]",
-)
+@options.time_limit("Give up after this long, with exit code 3.", TIMEOUT)
 @click.option(
     "--max-clauses",
     type=click.IntRange(min=0),

@@ -40,14 +40,7 @@ _ENDINGS = {TRUE: ("is true.", "green"), FALSE: ("is false.", "red")}
 )
 @options.strict
 @options.as_json
-@click.option(
-    "--timeout",
-    type=float,
-    default=TIMEOUT,
-    callback=options.seconds,
-    metavar="SECONDS",
-    help=f"Give up on a query after this long, with exit code 3.  [default: {TIMEOUT:g}]",
-)
+@options.time_limit("Give up on a query after this long, with exit code 3.", TIMEOUT)
 def verify(
     path: str,
     numbers: tuple[int, ...],

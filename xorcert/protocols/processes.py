@@ -252,6 +252,17 @@ Fact = Happened | Knows | Sent | Stored | Equal | Different
 Formula = Fact | AllOf | AnyOf
 
 
+def terms_of(fact: Fact) -> tuple[Term, ...]:
+    match fact:
+        case Happened() | Stored():
+            return fact.args
+        case Knows():
+            return (fact.term,)
+        case Sent():
+            return fact.channel, fact.message
+    return fact.left, fact.right
+
+
 class Query(NamedTuple):
     """Whenever all `premises` hold, so does `conclusion`, for some values of its own variables.
 

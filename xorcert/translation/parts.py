@@ -103,19 +103,8 @@ def facts_of(formula: p.Formula) -> Iterator[p.Fact]:
             yield from facts_of(formula.after)
 
 
-def terms_of(fact: p.Fact) -> tuple[Term, ...]:
-    match fact:
-        case p.Happened() | p.Stored():
-            return fact.args
-        case p.Knows():
-            return (fact.term,)
-        case p.Sent():
-            return fact.channel, fact.message
-    return fact.left, fact.right
-
-
 def _variables(formula: p.Formula) -> frozenset[Atom]:
-    return v.variables(term for fact in facts_of(formula) for term in terms_of(fact))
+    return v.variables(term for fact in facts_of(formula) for term in p.terms_of(fact))
 
 
 # A fact, with the number of its slot in the conclusion.

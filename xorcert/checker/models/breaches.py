@@ -57,17 +57,6 @@ def check_run(
     return world.moments
 
 
-def terms_of(fact: p.Fact) -> tuple[Term, ...]:
-    match fact:
-        case p.Happened() | p.Stored():
-            return fact.args
-        case p.Knows():
-            return (fact.term,)
-        case p.Sent():
-            return fact.channel, fact.message
-    return fact.left, fact.right
-
-
 def witnessed(fact: p.Formula, moment: Moment) -> tuple[Term, ...] | None:
     """Return the terms with which a step makes a fact of this kind true, if it does."""
     node = moment.node
@@ -93,7 +82,7 @@ def _premises(
         raise Rejected(f"each of the {len(query.premises)} premises needs a step")
     end = []
     for fact, number in zip(query.premises, breach.premises, strict=True):
-        terms = values.evaluate(bound, terms_of(fact))
+        terms = values.evaluate(bound, p.terms_of(fact))
         if isinstance(fact, p.Equal):
             values.require_equal([(terms[0], terms[1])])
         elif isinstance(fact, p.Different):

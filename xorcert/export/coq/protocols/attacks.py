@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from xorcert.algebra.signatures import Signature
-from xorcert.checker.models.breaches import terms_of, witnessed
+from xorcert.checker.models.breaches import witnessed
 from xorcert.checker.models.runs import replay
 from xorcert.export.coq.evidence import Evidence
 from xorcert.export.coq.horn.statement import setting_of
@@ -125,7 +125,7 @@ Definition blur_relied_on :=
 def _breach(query: p.Query, breach: r.Breach, moves: Moves) -> Data:
     values, cited = moves.normal_values(breach.values), []
     for fact, number in zip(query.premises, breach.premises, strict=True):
-        terms = moves.found.normal(values, terms_of(fact))
+        terms = moves.found.normal(values, p.terms_of(fact))
         step = moves.moments[number - 1].step if number else None
         ages: tuple[int, ...] = ()
         if isinstance(fact, p.Different):

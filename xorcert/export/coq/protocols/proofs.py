@@ -21,7 +21,7 @@ from xorcert.protocols.runs import Run
 from xorcert.terms import Term, variables_in
 from xorcert.translation import vocabulary as v
 from xorcert.translation.outline import Outline
-from xorcert.translation.parts import Part, parts_of, terms_of
+from xorcert.translation.parts import Part, parts_of
 from xorcert.translation.translator import Translation
 from xorcert.verdicts import ModelCertificate, unreachable
 
@@ -109,7 +109,7 @@ def _all(proofs: Sequence[str]) -> str:
 def _turned(query: p.Query, tops: Sequence[Part]) -> tuple[Data, list[str], str]:
     """Return the differences that have become premises, the outermost parts, and their upshot."""
     supposed = [fact for part in tops for fact, _ in part.premises[len(query.premises) :]]
-    equations = Many("term * term", tuple(("pair", *terms_of(fact)) for fact in supposed))
+    equations = Many("term * term", tuple(("pair", *p.terms_of(fact)) for fact in supposed))
     given = "Whole.turned (Whole.part 0)"
     if len(tops) == 1:
         upshot = f"Differences.by_supposing _ _ Room.verdict {given} eq_refl Part1.verdict"
@@ -200,7 +200,7 @@ def _outside(query: p.Query, outline: Outline, translated: Iterable[Translation]
         if settings[0].stand_ins:
             return "stand-ins for the functions of equations"
         given = set(variables_in(term for goal in program.query for term in goal.args))
-        stated = (term for _, fact in facts_in(part.conclusion) for term in terms_of(fact))
+        stated = (term for _, fact in facts_in(part.conclusion) for term in p.terms_of(fact))
         if not given.issuperset({x.name for x in part.fixed} & set(variables_in(stated))):
             return "a nested conclusion about the attacker, a channel or a table"
         for goals, _ in claim.conclusion:
