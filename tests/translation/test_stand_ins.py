@@ -22,14 +22,13 @@ fun xor(bitstring, bitstring): bitstring. fun f(bitstring, bitstring): bitstring
 fun h(bitstring): bitstring. fun g(bitstring): bitstring. const one: bitstring.
 event A(bitstring). event B(bitstring).
 """
-ASSOCIATIVE = """equation forall x, y, z: bitstring; f(f(x, y), z) = f(x, f(y, z)).
-equation forall x, y: bitstring; f(x, y) = f(y, x).
-"""
+CONCATENATION = "equation forall x, y, z: bitstring; f(f(x, y), z) = f(x, f(y, z)).\n"
+ASSOCIATIVE = CONCATENATION + "equation forall x, y: bitstring; f(x, y) = f(y, x).\n"
 UNIT = ASSOCIATIVE + "equation forall x: bitstring; f(x, one) = x.\n"
 LINEAR = "equation forall x, y: bitstring; g(xor(x, y)) = xor(g(x), g(y)).\n"
 RESPECTED = "set ignoreTypes = false.\n"
 TYPED = RESPECTED + ASSOCIATIVE
-FIRST = ASSOCIATIVE.splitlines()[0] + "reduc forall x, y: bitstring; first(f(x, y)) = x.\n"
+FIRST = CONCATENATION + "reduc forall x, y: bitstring; first(f(x, y)) = x.\n"
 SECRET = "query attacker(s)."
 AGREED = "query x: bitstring; inj-event(B(x)) ==> inj-event(A(x))."
 HANDSHAKE = """!(in(c, x: bitstring); event A(x); out(c, h((x, k))))
@@ -74,6 +73,7 @@ def test_a_query_that_does_not_need_the_equation(equations, query, process, tmp_
     ("equations", "query", "process"),
     [
         (ASSOCIATIVE, SECRET, f"out(c, xor(s, h({ONE_WAY}))); out(c, h({OTHER_WAY}))"),
+        (CONCATENATION, SECRET, f"if {ONE_WAY} = {OTHER_WAY} then out(c, s)"),
         (TYPED, SECRET, f"if {ONE_WAY} = {OTHER_WAY} then out(c, s)"),
         (
             ASSOCIATIVE,
@@ -125,9 +125,8 @@ def test_unrelated_equations_do_not_multiply_the_search():
 
 
 def is_proved(query, process, summed=()):
-    """Search the clauses with a stand-in for f. The model has no equation, so any is lawful."""
-
-    read = model("", query, process)
+    """Search the clauses with a stand-in for f. With its equation the reader decides no test."""
+    read = model(CONCATENATION, query, process)
     options = Options(stand_ins=(StandIn("f", frozenset(summed)),))
     part = parts_of(read.queries[0])[0]
     program, claim, *_ = Translator(read.protocol).translate(part, options, False, Budget())
@@ -148,6 +147,10 @@ def test_a_stand_in_proves_what_is_true():
         (SECRET, "if f(a, b) <> f(b, a) then out(c, s)"),
         (SECRET, "out(c, xor(s, f(a, b)))"),
         ("query attacker(f(k, a)).", "out(c, f(k, a))"),
+        (
+            "query x: bitstring; event(B(x)) ==> (event(A(x)) && h(x) <> h(f(a, a))) || x = b.",
+            "event A(f(a, a)); event B(f(a, a))",
+        ),
         ("query event(B(a)) ==> event(A(f(a, a))).", "event A(f(a, b)); event B(a)"),
         ("query x: bitstring; event(B(f(a, x))) ==> event(A(x)).", "event A(a); event B(f(a, b))"),
         (
@@ -236,6 +239,28 @@ def test_a_stand_in_has_the_sort_that_its_function_really_has(name):
     assert goal.args == (Term((sorted_variable("$D1", "Msg"),)),)
     protocol = p.Protocol(theory, (p.Omitted(term, applied("g"), ""),), (), False, p.Stop())
     assert "cannot pass over" in refusal(protocol, **summed)
+
+
+def test_a_constant_has_a_stand_in_and_a_variable_none():
+    summed, variable = {"f": frozenset()}, Term((Atom("f", (), True),))
+    goal, _ = in_goals([Literal("p", (applied("f"), variable))], summed, Theory(), Budget())
+    assert goal.args == (Term((sorted_variable("$D1", "Msg"),)), variable)
+    protocol = p.Protocol(Theory(), (p.Omitted(variable, ZERO, ""),), (), False, p.Stop())
+    assert "cannot pass over" in refusal(protocol, f=[])
+
+
+def test_neither_an_axiom_nor_a_conclusion_holds_a_stand_in():
+    query = "query x: bitstring; event(B(x)) ==> event(A(x)) || event(A(f(x, x)))."
+    rules = (
+        "reduc forall x: bitstring; half(f(x, x)) = x. reduc forall x: bitstring; unh(h(x)) = x."
+    )
+    process = """in(c, y: bitstring); let x = half(y) in 0 else let z = unh(y) in 0
+    else event A(y); event B(y)"""
+    read = model(CONCATENATION + rules, query, process)
+    part, translator = parts_of(read.queries[0])[0], Translator(read.protocol)
+    for stand_ins, left in ((), 2), ((StandIn("f"),), 1):
+        claim = translator.translate(part, Options(stand_ins=stand_ins), False, Budget()).claim
+        assert len(claim.axioms) == len(claim.conclusion) == left
 
 
 def test_the_equations_of_a_stand_in_leave_the_theory():

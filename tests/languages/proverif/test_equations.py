@@ -220,3 +220,12 @@ def test_rules_that_an_omitted_equation_could_make_overlap(rules, is_noted):
     head = "fun d(bitstring): bitstring " if "otherwise" in rules else ""
     notes = read(f"{PLUS}{ASSOCIATES}{head} reduc {rules}.").notes
     assert any("the first one counts" in note for note in notes) == is_noted
+
+
+def test_a_function_may_have_the_name_of_a_new_symbol():
+    both = "fun both(bitstring, bitstring, bitstring, bitstring): bitstring. "
+    swap = f"equation {XYZ} both(h(x), h(y), z, z) = both(h(y), h(x), z, z)."
+    theory = read(both + swap, "out(c, both(a, a, a, a))").protocol.theory
+    ((_, (value,)),) = theory.rules
+    assert value.name not in theory.commutative
+    assert value.args[0][0].name in theory.commutative

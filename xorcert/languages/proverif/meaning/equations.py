@@ -230,6 +230,8 @@ class _Builder:
         name = symmetric = self._new_function(head)
         if rest := [term_of(z) for z in variables_of([equation.left]) if z not in (x, y)]:
             symmetric = f"_both.s{len(self.choices) + 1}"
+            if symmetric == name:  # the model's own function is called `both`
+                symmetric += "s"
             value = Atom(name, (term_of(Atom(symmetric, pair)), *rest))
         else:
             value = Atom(name, pair)
