@@ -19,9 +19,20 @@ from xorcert.translation.origins import Path
 from xorcert.translation.translator import Translation
 
 MAX_READINGS = 8  # ways to settle the inputs that are used twice
-MAX_PLANS = 80
-# If an input is used twice, clauses that forbid it will give a better plan than mending does.
-MAX_DOUBTFUL_PLANS = 16
+
+
+class Effort(NamedTuple):
+    """How many plans are tried, and how many if the attack on the clauses uses an input twice.
+
+    Clauses that forbid that will give a better plan than mending does.
+    """
+
+    plans: int = 80
+    doubtful_plans: int = 16
+    shortens: bool = True
+
+
+FULL = Effort()
 
 
 class NoRun(NamedTuple):
@@ -41,7 +52,7 @@ def find_run(
     translation: Translation,
     attack: Attack,
     budget: Budget,
-    shorten: bool = True,
+    effort: Effort = FULL,
 ) -> Run | NoRun:
     """Return a short run that breaks the query. It means nothing until it has been checked."""
     budget.activity = "turning the attack into a run"
@@ -49,12 +60,12 @@ def find_run(
     twice: set[Place] = set()
     plan = plan_of(scene.root, scene.names, translation, attack)
     plans = list(islice(settled(plan, scene.equations, twice), MAX_READINGS))
-    execution = carried_out(scene, plans, MAX_DOUBTFUL_PLANS if twice else MAX_PLANS)
+    execution = carried_out(scene, plans, effort.doubtful_plans if twice else effort.plans)
     if not execution.breaches:
         paths = sorted(place.path for place in twice)
         barred = frozenset() if twice else _barred(execution)
         return NoRun(_reason(execution, twice), tuple(paths), barred)
-    if shorten:
+    if effort.shortens:
         budget.activity = "shortening the run"
         execution = shortened(execution)
     return sliced(scene, execution.world.moments, execution.breaches)

@@ -10,8 +10,9 @@ from __future__ import annotations
 import time
 from collections.abc import Generator
 from contextlib import closing
+from functools import partial
 from heapq import heappop, heappush
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from xorcert.clauses.invariants import Attack, Claim
 from xorcert.clauses.literals import Literal
@@ -29,11 +30,15 @@ from xorcert.translation.walk import Options
 from xorcert.verdicts import PartProof
 from xorcert.verifying.stand_ins import find_stand_ins, why_unproved
 
+if TYPE_CHECKING:
+    from xorcert.attacks.search import NoRun
+
 PATIENCE = 150_000  # work on one translation, before the next one joins in
 USUAL_PLACES = 300  # a larger process gets more patience in proportion
 ATTACK_WORK = 100_000  # for an attack that is no run
-HASTY_WORK = 300_000
-MAX_ATTACKS = 12  # such, on one translation
+FIRST_PLANS = 2  # for an attack that uses an input twice, before more precise clauses are tried
+HASTY_WORK, HASTY_PLANS = 300_000, 16
+MAX_ATTACKS = 12  # that are no runs, on one translation
 MAX_TRANSLATIONS = 11  # for one part
 KEPT_SEARCHES = 4
 
@@ -278,7 +283,7 @@ class _Race:
                 elif options.stand_ins:  # these clauses serve only proofs
                     return
                 elif attack := outcome():
-                    yield self._try(choice, translation, attack)
+                    yield from self._try(choice, translation, attack)
                     if (attacks := attacks + 1) == MAX_ATTACKS:
                         return
 
@@ -290,16 +295,29 @@ class _Race:
             for other, wider, _ in self.attacked
         )
 
-    def _try(self, choice: Choice, translation: Translation, attack: Attack) -> Run | int:
-        """Return a run, or else enter more precise clauses and let them go first."""
-        from xorcert.attacks.search import find_run  # a safe model has no use for it
+    def _try(self, choice: Choice, translation: Translation, attack: Attack) -> Turns:
+        """Yield a run, or else enter more precise clauses and let them go first."""
+        from xorcert.attacks.search import FULL, Effort, find_run  # a safe model has no use for it
 
-        refiner, (options, context, barred) = self.refiner, choice
-        shorten = not refiner.is_hasty
-        found = find_run(refiner.protocol, self.query, translation, attack, self.budget, shorten)
+        effort = Effort(HASTY_PLANS, shortens=False) if self.refiner.is_hasty else FULL
+        find = partial(
+            find_run, self.refiner.protocol, self.query, translation, attack, self.budget
+        )
+        found = find(effort._replace(doubtful_plans=FIRST_PLANS))
         if isinstance(found, Run):
-            return found
+            yield found
+            return
         self.no_runs.append(found.reason)
+        is_refined = self._refine(choice, found)
+        if found.twice:  # mending seldom helps then, so the more precise clauses get a start
+            yield PATIENCE if is_refined else 0
+            if isinstance(mended := find(effort), Run):
+                yield mended
+        yield 7 * ATTACK_WORK if is_refined else ATTACK_WORK
+
+    def _refine(self, choice: Choice, found: NoRun) -> bool:
+        """Enter clauses that may lack this attack. Say whether any are more precise, and new."""
+        refiner, (options, context, barred) = self.refiner, choice
         self.attacked.add(choice)
         twice = frozenset(map(refiner.number, found.twice))
         better = []
@@ -319,4 +337,4 @@ class _Race:
                     each._replace(options=each.options._replace(inputs=False)),
                     self.clock + 3 * PATIENCE,
                 )
-        return 8 * ATTACK_WORK if new else ATTACK_WORK
+        return bool(new)
