@@ -42,7 +42,7 @@ def test_secrecy_shares_one_search_and_correspondences_another():
         """
     )
     assert [each.result for each in results] == ["true"] * 4
-    assert len(verifier.refiner.searches) == 2
+    assert [len(each.searches) for each in verifier.refiners.values()] == [1, 1]
 
 
 def test_a_loop_through_several_clauses_is_cut():
@@ -95,7 +95,10 @@ def test_a_value_that_is_masked_anew_takes_clauses_in_proportion():
     def clauses(parties):
         verifier, results = decided(chain(parties))
         assert [each.result for each in results] == ["true", "true", "false"]
-        searches = [s for each in verifier.refiner.searches.values() for s in each.begun.values()]
+        kept = [
+            each for refiner in verifier.refiners.values() for each in refiner.searches.values()
+        ]
+        searches = [search for each in kept for search in each.begun.values()]
         return sum(each.engine.agenda.added for each in searches)
 
     assert clauses(12) < 2.3 * clauses(6)

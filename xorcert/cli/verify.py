@@ -1,25 +1,32 @@
 """`xorcert verify`, and what `xorcert check` shows of a model's certificate."""
 
 import os
-from collections.abc import Sequence
-from functools import cache
-from typing import TYPE_CHECKING, Any
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
 
 import click
 
 from xorcert.cli import console, options
+from xorcert.cli.forking import Job, side_by_side
 from xorcert.cli.outcomes import claim_lines, report_notes, require_no_notes
+from xorcert.cli.verdicts import (
+    ENDINGS,
+    Numbered,
+    Teller,
+    Told,
+    Wanted,
+    evidence_lines,
+    result_line,
+    result_to_json,
+)
 from xorcert.errors import Place
 from xorcert.limits import Budget
 from xorcert.messages import plural, printable
 from xorcert.protocols.processes import Model, Query, Unsupported
 from xorcert.storage.files import place_of_file, write_text
-from xorcert.verdicts import FALSE, TIMEOUT, TRUE, UNDECIDED, ModelCertificate, QueryResult
-
-if TYPE_CHECKING:
-    from xorcert.reports.attacks.laws import AsWritten
-
-_ENDINGS = {TRUE: ("is true.", "green"), FALSE: ("is false.", "red")}
+from xorcert.verdicts import TIMEOUT, UNDECIDED, ModelCertificate, QueryResult
 
 
 @click.command(short_help="Decide the queries of a ProVerif model, with real XOR.")
@@ -63,7 +70,7 @@ def verify(
       xorcert verify --query 2 --explain model.pv
       xorcert verify -o certificates --html report.html model.pv
     """
-    from xorcert.verifying.deciding import Verifier, chosen
+    from xorcert.verifying.deciding import chosen
 
     model = _read(path, reading, strict)
     queries = chosen(model, numbers or None)
@@ -74,40 +81,50 @@ def verify(
     report_notes(place_of_file(path), model.notes)
     if not as_json:
         console.say(*_opening_lines(model))
-    verifier, budget = Verifier(model), Budget(timeout)
-    results: list[QueryResult] = []
-    number = 0
-
-    @cache
-    def as_written() -> "AsWritten":
-        from xorcert.reports.attacks.laws import AsWritten  # a safe model has no use for it
-
-        return AsWritten(model.text, model.libraries, timeout)
+    teller = Teller(model, timeout, Wanted(explain, as_json, output is not None, page is not None))
+    told: dict[int, Told] = {}
 
     def finish() -> None:
-        numbered = _numbered(queries, results)
         if as_json:
-            console.say_json(_to_json(model, numbered))
+            console.say_json(_to_json(model, queries, told))
         if page is not None:
-            _write_page(page, path, model, as_written(), numbered)
+            _write_page(page, path, teller, queries)
 
     try:
-        with console.progress(lambda: f"query {number} of {len(model.queries)}: {budget.activity}"):
-            for number, query in queries:
-                budget.restart()
-                results.append(result := verifier.decide(query, budget))
-                if output is not None:
-                    _save(result.certificate, _file_in(output, number))
-                _show(result, explain, as_json)
-                if result.certificate and result.result == FALSE and (page or not as_json):
-                    budget.activity = "trying the model as it is written"
-                    if (note := as_written().note(result.certificate, number)) and not as_json:
-                        console.say(f"  {note}")
+        with _jobs(teller, queries) as jobs:
+            number = 0
+
+            def progress() -> str:
+                activity = jobs[number].activity() if number else "starting"
+                return f"query {number} of {len(model.queries)}: {activity}"
+
+            with console.progress(progress):
+                for number, _ in queries:
+                    verdict = next(jobs[number].items)
+                    told[number] = verdict._replace(text="")
+                    if output is not None:
+                        _save(verdict, _file_in(output, number))
+                    _show(verdict, as_json)
+                    _show(next(jobs[number].items), as_json)
     except KeyboardInterrupt:
         finish()
         raise
     finish()
-    return console.OK if all(each.certificate for each in results) else console.UNDECIDED
+    return console.OK if all(each.is_decided for each in told.values()) else console.UNDECIDED
+
+
+@contextmanager
+def _jobs(teller: Teller, queries: Sequence[Numbered]) -> Iterator[dict[int, Job[Told]]]:
+    """Give each query's number its job. The groups share no search, so they go side by side."""
+    from xorcert.verifying.deciding import group_of
+
+    keys = {n: group_of(query) for n, query in queries if isinstance(query, Query)}
+    first = next(iter(keys.values()), 0)
+    groups: dict[int, list[Numbered]] = defaultdict(list)
+    for number, query in queries:
+        groups[first if teller.wanted.page else keys.get(number, first)].append((number, query))
+    with side_by_side([teller.job(group) for group in groups.values()]) as jobs:
+        yield {n: job for job, group in zip(jobs, groups.values(), strict=True) for n, _ in group}
 
 
 def _read(path: str, reading: options.Reading, strict: bool) -> Model:
@@ -152,80 +169,39 @@ def _require_place(page: str, inputs: Sequence[str]) -> None:
         raise Place(page).error("cannot write: its folder does not exist")
 
 
-def _write_page(
-    page: str, path: str, model: Model, as_written: "AsWritten", results: dict[int, QueryResult]
-) -> None:
+def _write_page(page: str, path: str, teller: Teller, queries: Sequence[Numbered]) -> None:
     from xorcert.export.page.models import Source, results_page
 
+    model = teller.model
+    results = {n: teller.results.get(n) or _interrupted(query) for n, query in queries}
     name, remarks = os.path.basename(str(place_of_file(path))), [model.why_xor, *model.notes]
-    write_text(page, [results_page(Source(name, model.text, remarks, as_written), results)])
+    write_text(page, [results_page(Source(name, model.text, remarks, teller.as_written), results)])
 
 
-def _save(certificate: ModelCertificate | None, path: str) -> None:
-    if certificate is not None:
-        from xorcert.formats.certificate import certificate_text
-
-        write_text(path, certificate_text(certificate))
+def _save(told: Told, path: str) -> None:
+    if told.is_decided:
+        write_text(path, [told.text])
     elif os.path.lexists(path):
         console.complain(f"warning: {Place(path)}: this is from an earlier run, and is left alone")
 
 
-def _result_line(label: str, result: str) -> str:
-    ending, colour = _ENDINGS.get(result, ("cannot be proved.", "yellow"))
-    return f"RESULT {printable(label)} {console.coloured(ending, colour)}"
-
-
-def _evidence_lines(certificate: ModelCertificate, explain: bool) -> list[str]:
-    lines = []
-    if certificate.vacuous:
-        title = console.coloured("The proof is vacuous:", "yellow")
-        lines.append(f"  {title} the premise can never happen, so the query tests nothing.")
-    if explain or certificate.result == FALSE:
-        from xorcert.reports.models import evidence_lines
-
-        lines += evidence_lines(certificate, explain)
-    return lines
-
-
-def _show(result: QueryResult, explain: bool, as_json: bool) -> None:
-    if as_json and not explain:
-        return
-    lines = [_result_line(result.query, result.result)]
-    if result.certificate:
-        lines += _evidence_lines(result.certificate, explain)
-    else:
-        lines.append(f"  {result.result.capitalize()}: {printable(result.reason)}")
-    if as_json:
-        console.complain("\n".join(lines))  # standard output stays JSON
-    else:
-        console.say(*lines)
+def _show(told: Told, as_json: bool) -> None:
+    if told.lines and as_json:
+        console.complain("\n".join(told.lines))  # standard output stays JSON
+    elif told.lines:
+        console.say(*told.lines)
         console.flush()
 
 
-def _result_to_json(result: QueryResult) -> dict[str, Any]:
-    value: dict[str, Any] = {"query": result.query, "line": result.line, "result": result.result}
-    if result.certificate is None:
-        return value | {"reason": result.reason}
-    if result.result == TRUE:
-        return value | {"vacuous": result.vacuous}
-    from xorcert.reports.models import trace_to_json
-
-    return value | {"trace": trace_to_json(result.certificate)}
+def _interrupted(query: Query | Unsupported) -> QueryResult:
+    return QueryResult(query.label, query.line, UNDECIDED, reason="interrupted")
 
 
-def _numbered(
-    queries: Sequence[tuple[int, Query | Unsupported]], results: Sequence[QueryResult]
-) -> dict[int, QueryResult]:
-    """The queries that have no result were interrupted."""
-    numbered = {}
-    for index, (number, query) in enumerate(queries):
-        left = QueryResult(query.label, query.line, UNDECIDED, reason="interrupted")
-        numbered[number] = results[index] if index < len(results) else left
-    return numbered
-
-
-def _to_json(model: Model, results: dict[int, QueryResult]) -> dict[str, Any]:
-    entries = [{"number": number} | _result_to_json(each) for number, each in results.items()]
+def _to_json(model: Model, queries: Sequence[Numbered], told: dict[int, Told]) -> dict[str, Any]:
+    entries = []
+    for number, query in queries:
+        entry = told[number].entry if number in told else None
+        entries.append({"number": number} | (entry or result_to_json(_interrupted(query))))
     return {"xor": list(model.xor), "queries": entries, "notes": list(model.notes)}
 
 
@@ -256,14 +232,14 @@ def recheck(
     report = check_model(certificate, budget, claims=claims)
     if as_json:
         verdict = certificate.result, certificate.vacuous, "", certificate
-        shown = tie | _result_to_json(QueryResult(query.label, query.line, *verdict))
+        shown = tie | result_to_json(QueryResult(query.label, query.line, *verdict))
         claimed = {"xor": list(certificate.xor), "claims": dict(report.claims), "notes": notes}
         console.say_json({"verdict": "proved"} | shown | claimed)
     else:
-        console.say(_result_line(query.label, certificate.result))
-        console.say(*_evidence_lines(certificate, explain))
+        console.say(result_line(query.label, certificate.result))
+        console.say(*evidence_lines(certificate, explain))
         proof = f"Z3 proved {plural(report.obligations, 'obligation')} for:"
-        colour = "yellow" if certificate.vacuous else _ENDINGS[certificate.result][1]
+        colour = "yellow" if certificate.vacuous else ENDINGS[certificate.result][1]
         console.say(f"{console.coloured('Certified.', colour)} {proof}")
         console.say(*claim_lines(report.claims, colour=colour), source)
     report_notes(place_of_file(path or ""), notes)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from functools import cached_property
 
 from xorcert.checker.models.protocols import Checker
 from xorcert.errors import InputError, Rejected, Undecided
@@ -26,19 +25,29 @@ from xorcert.verdicts import (
 from xorcert.verifying.refining import Refiner
 
 
-class Verifier:
-    """Decides the queries of one model. Those that have the same clauses share their search."""
+def group_of(query: p.Query) -> int:
+    """Begin events make a search longer, so the queries that need none have one of their own."""
+    return int(any(isinstance(fact, p.Happened) for fact in facts_of(query.conclusion)))
 
-    def __init__(self, model: p.Model) -> None:
+
+class Verifier:
+    """Decides the queries of one model. No group's results depend on the work for another."""
+
+    def __init__(self, model: p.Model, is_hasty: bool = False) -> None:
         if not isinstance(model, p.Model):
             raise TypeError("expected a Model; load_model reads one from a file")
-        self.model = model
+        self.model, self.is_hasty = model, is_hasty
         self.checker = Checker(model.protocol)
+        self.refiners: dict[int, Refiner] = {}
 
-    @cached_property
-    def refiner(self) -> Refiner:
-        """Made within a query's attempt, since a process past a limit leaves that undecided."""
-        return Refiner(self.model, self.checker.translator)
+    def refiner_for(self, query: p.Query) -> Refiner:
+        """Call this within an attempt, since a process past a limit leaves its query undecided."""
+        group = group_of(query)
+        if group not in self.refiners:
+            queries = [each for each in self.model.queries if isinstance(each, p.Query)]
+            alike = [each for each in queries if group_of(each) == group]
+            self.refiners[group] = Refiner(self.checker.translator, alike, self.is_hasty)
+        return self.refiners[group]
 
     def decide(self, query: p.Query | p.Unsupported, budget: Budget) -> QueryResult:
         if isinstance(query, p.Unsupported):
@@ -53,7 +62,7 @@ class Verifier:
         except RecursionError:
             return attempt.undecided("the terms are nested too deep")
         except MemoryError:
-            self.refiner.searches.clear()
+            self.refiners.clear()
             return attempt.undecided("out of memory")
         model = self.model
         source = model.xor, model.text, model.libraries
@@ -88,9 +97,10 @@ class _Attempt:
         """Return evidence that the checker has accepted."""
         proofs: list[PartProof] = []
         failures: list[Undecided] = []
+        refiner = self.verifier.refiner_for(self.query)
         for part in parts_of(self.query):
             try:
-                found = self.verifier.refiner.settle(self.query, part, self.budget, self.no_runs)
+                found = refiner.settle(self.query, part, self.budget, self.no_runs)
             except Undecided as reason:  # another part may yet give a run
                 failures.append(reason)
                 if time.monotonic() > self.budget.deadline:
@@ -114,7 +124,7 @@ class _Attempt:
         if not list(facts_of(self.query.conclusion)):
             return None
         (part,) = parts_of(unreachable(self.query))
-        first, refiner = parts_of(self.query)[0], self.verifier.refiner
+        first, refiner = parts_of(self.query)[0], self.verifier.refiner_for(self.query)
         (options,) = refiner.translator.translate(first, proof.options, False, self.budget).settings
         with suppress(Undecided), _sparing(self.budget):
             if found := refiner.unreachable(part, options, self.budget):

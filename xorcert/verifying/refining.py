@@ -8,7 +8,7 @@ counted in work, never by the clock.
 from __future__ import annotations
 
 import time
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from contextlib import closing
 from functools import partial
 from heapq import heappop, heappush
@@ -55,20 +55,14 @@ class Choice(NamedTuple):
 
 
 class Refiner:
-    """Settles the parts of one model's queries. Those with the same clauses share their search.
+    """Settles the parts of some queries. Those with the same clauses share their search.
 
-    If only the verdict is wanted, and only if it comes easily, set `is_hasty`.
+    With `is_hasty` only the verdict is wanted, and only if it comes easily.
     """
 
-    def __init__(self, model: p.Model, translator: Translator) -> None:
-        self.is_hasty = False
-        self.protocol, self.translator = model.protocol, translator
-        queries = [each for each in model.queries if isinstance(each, p.Query)]
-        # Begin events make a search longer, so the queries that need none share their own.
-        self.shared = {
-            kind: _shared([each for each in queries if _concludes_event(each) == kind])
-            for kind in (False, True)
-        }
+    def __init__(self, translator: Translator, queries: Sequence[p.Query], is_hasty: bool) -> None:
+        self.protocol, self.translator, self.is_hasty = translator.protocol, translator, is_hasty
+        self.shared = _shared(queries)
         self.scale = max(1, translator.outline.size[id(self.protocol.process)] // USUAL_PLACES)
         self.searches: dict[tuple[Options, ...], Searches] = {}
         self.inputs = True  # whether names depended on inputs in the last proof
@@ -82,7 +76,7 @@ class Refiner:
         race = _Race(self, query, part, budget, no_runs)
         firsts = [
             options._replace(inputs=inputs)
-            for options in (self.shared[_concludes_event(query)], Options())
+            for options in (self.shared, Options())
             for inputs in (self.inputs, not self.inputs)
         ]
         waits = [0, 1, 6, 16]
@@ -189,11 +183,7 @@ def _question(translation: Translation) -> tuple[tuple[Literal, ...], Claim]:
     return translation.program.query, translation.claim
 
 
-def _concludes_event(query: p.Query) -> bool:
-    return any(isinstance(fact, p.Happened) for fact in facts_of(query.conclusion))
-
-
-def _shared(queries: list[p.Query]) -> Options:
+def _shared(queries: Sequence[p.Query]) -> Options:
     """Return options under which all these queries have the same clauses."""
     premises = [fact for each in queries for fact in each.premises]
     concluded = [fact for each in queries for fact in facts_of(each.conclusion)]

@@ -37,11 +37,10 @@ class AsWritten:
     @cached_property
     def _verifier(self) -> Verifier | None:
         try:
-            verifier = Verifier(read_model(self.text, Place(""), self.libraries, as_written=True))
+            model = read_model(self.text, Place(""), self.libraries, as_written=True)
         except InputError:  # it uses an XOR that it does not declare
             return None
-        verifier.refiner.is_hasty = True
-        return verifier
+        return Verifier(model, is_hasty=True)
 
     def note(self, certificate: ModelCertificate, number: int) -> str:
         """Return a sentence on the attack on query `number`, or "" if there is nothing to say."""
