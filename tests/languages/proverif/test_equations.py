@@ -207,6 +207,14 @@ def test_equations_that_could_make_true_false():
     assert results(test + apart + omitted, f"out(c, plus(a, b)); {process}") == "true"
 
 
+def test_separate_equations_that_make_both_true_and_false_0():
+    declarations = """fun xor(bool, bool): bool. fun f(bool): bool. fun g(bool): bool.
+    equation forall x: bool; xor(f(x), true) = x; forall x: bool; xor(f(x), x) = xor(x, x).
+    equation forall x: bool; xor(g(x), false) = x; forall x: bool; xor(g(x), x) = xor(x, x).
+    query attacker(s)."""
+    assert results(declarations, "if a = b then out(c, s)") == "unsupported"
+
+
 @pytest.mark.parametrize(
     ("rules", "is_noted"),
     [

@@ -99,7 +99,7 @@ def _in_use(declared: Sequence[Symbol], used: set[Symbol], symbols: Symbols) -> 
 def _joined_booleans(symbols: Symbols, equations: Equations) -> Iterator[str]:
     """The process is built on `false` not being `true`: a comparison leads straight to a branch."""
     place, other = (equations.doubtful.get(name_of(each)) for each in (symbols.true, symbols.false))
-    if place is not None and place == other:
+    if place is not None and other is not None:
         yield (
             f"the equation on {place} is left out and could make 'true' equal 'false', which is "
             "not supported; define the functions that return them with 'reduc'"
