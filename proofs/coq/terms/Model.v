@@ -206,20 +206,8 @@ Fixpoint eval (rho : var -> N) (t : term) : N :=
   | s +' t => N.lxor (eval rho s) (eval rho t)
   end.
 
-Definition after (rho : var -> N) (sigma : sub) : var -> N := fun x => eval rho (sigma x).
-
 (* The valuation that gives each variable a bit of its own. *)
 Definition generic (x : var) : N := 2 ^ var_place x.
-
-Lemma eval_subst rho rho' sigma t :
-  (forall x, rho' x = eval rho (sigma x)) -> eval rho (subst sigma t) = eval rho' t.
-Proof.
-  intro H. induction t using term_induction; cbn [subst eval]; try congruence.
-  rewrite map_map. do 2 f_equal. now apply map_ext_Forall.
-Qed.
-
-Lemma eval_after rho sigma t : eval rho (subst sigma t) = eval (after rho sigma) t.
-Proof. now apply eval_subst. Qed.
 
 Lemma eval_sound rho s t : s == t -> eval rho s = eval rho t.
 Proof.
