@@ -33,8 +33,8 @@ def git_url(_):
 @pytest.mark.parametrize("source", [wheel, git_url])
 def test_an_installed_package(source, tmp_path):
     site = tmp_path / "site"
-    offline = "--no-deps", "--no-build-isolation", "--no-index"
-    run(sys.executable, "-m", "pip", "install", *offline, "--target", site, source(tmp_path))
+    quick = "--no-deps", "--no-build-isolation", "--no-index", "--no-compile"
+    run(sys.executable, "-m", "pip", "install", *quick, "--target", site, source(tmp_path))
     assert (site / "xorcert" / "py.typed").exists()
     assert (site / "xorcert" / "schemas" / "certificate.json").exists()
 

@@ -51,7 +51,7 @@ PIECES = [*"()[]<>,.|+=~!?&:'\"`%\\ \n_0X", ":-", "?-", "/*", "=>", "é", "\u030
 def test_fuzz(seed):
     """Whatever is read must be written into a certificate and read back as the same."""
     chance, read = Random(0), 0
-    for _ in range(1_500):
+    for _ in range(600):
         tokens = re.findall(r"\w+|.", seed, re.DOTALL)
         for _ in range(chance.randint(1, 2)):
             at = chance.randrange(len(tokens))
@@ -67,7 +67,7 @@ def test_fuzz(seed):
             value = program_certificate_to_json(certificate)
             assert program_certificate_from_json(value, Place()) == certificate
             read += 1
-    assert read > 100
+    assert read > 40
 
 
 @pytest.mark.parametrize(

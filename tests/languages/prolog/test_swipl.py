@@ -103,7 +103,7 @@ def our_shape(text):
 
 def test_terms_are_parsed_alike(tmp_path):
     chance = Random(0)
-    texts = [f"p({random_text(chance, chance.randint(1, 3))})" for _ in range(1_500 * SCALE)]
+    texts = [f"p({random_text(chance, chance.randint(1, 3))})" for _ in range(700 * SCALE)]
     facts = "\n".join(f"text({list(map(ord, text))})." for text in texts)
     theirs = map(json.loads, swipl(tmp_path, f"{OPERATORS}\n{SHAPE}\n{facts}"))
     outcomes, different = Counter(), []

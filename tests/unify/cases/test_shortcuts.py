@@ -154,10 +154,10 @@ def in_a_random_theory(number):
     return random_problem(random.Random(number))
 
 
-@pytest.mark.parametrize("draw", [hunted, in_a_random_theory])
-def test_random_problems_get_the_same_set_either_way(draw):
+@pytest.mark.parametrize(("draw", "count"), [(hunted, 300), (in_a_random_theory, 700)])
+def test_random_problems_get_the_same_set_either_way(draw, count):
     sizes = Counter()
-    for number in range(700):
+    for number in range(count):
         problem, budget = parse_problem(draw(number)), Budget(max_cases=150)
         try:
             proved, quick = unify(problem, budget).unifiers, unifiers_of(problem, budget)

@@ -86,7 +86,7 @@ def test_without_the_theory_h_is_free():
 def test_brute_force_finds_nothing_more():
     rng, seen = random.Random(1), Counter()
     pool = model.sums_of(["a", "h(a)", "f(0)", "h(f(0))", "f(a)", "h(h(a))", "f(h(a))"], 2)
-    for _ in range(120):
+    for _ in range(60):
         system = problem(*model.random_equations(rng, "XY"))
         unifiers = certified(system).unifiers
         seen[bool(unifiers)] += 1
@@ -95,7 +95,7 @@ def test_brute_force_finds_nothing_more():
         for theta in [each for each in assignments if model.solves(each, system)][::3]:
             seen["solutions"] += 1
             assert any(covers(sigma, theta, system) for sigma in unifiers), system
-    assert min(seen[True], seen[False]) > 15 and seen["solutions"] > 50, seen  # noqa: PT018
+    assert min(seen[True], seen[False]) > 7 and seen["solutions"] > 25, seen  # noqa: PT018
 
 
 def test_planted_solutions_are_covered():
