@@ -56,6 +56,10 @@ def test_a_false_proof(steps, goals, reason):
         checked(PAD, Proof({}, steps, goals))
 
 
+def test_only_a_guard_needs_different_arguments():
+    assert checked("p(a, a). ?- p(a, a).", Proof({}, (step("p(a, a)", 1),), (1,)))
+
+
 def test_the_answer_is_checked():
     text, steps = "p(a). ?- p(X).", (step("p(a)", 1),)
     assert checked(text, Proof({"X": term("a")}, steps, (1,)))
@@ -127,6 +131,7 @@ def test_a_model_written_by_hand():
         (with_symbol("m", 0, Table(-2)), "does not fit in 2 bits"),
         (with_rows((0,), (1,), (4,)), "does not fit in 2 bits"),
         (with_rows((0,), (1,), (0, 1)), "wrong length"),
+        (with_rows((0, 1), (0,), (1,)), "wrong length"),
         (with_symbol("h", 1, Table(0, ((),))), "wrong length"),
         (with_symbol("h", 1, Table(0, ((1, 2), (1, 0)))), "is repeated"),
         (MODEL._replace(predicates={}), "no table for the predicate att/1"),
@@ -189,6 +194,19 @@ def test_a_table_too_wide_to_write_is_undecided():
     model = Model(64, {}, {("p", 33): ((0,) * 33,)})
     with pytest.raises(Undecided, match="limit of 2,048 bits"):
         checked(f"p({', '.join('0' * 33)}). ?- p({', '.join('0' * 33)}).", model)
+
+
+def test_an_empty_table_may_be_of_any_width():
+    assert checked(f"?- p({', '.join('0' * 33)}).", Model(64, {}, {("p", 33): ()}))
+
+
+def test_only_a_symbol_with_unknown_arguments_counts_gates(monkeypatch):
+    monkeypatch.setattr(horn, "MAX_GATES", 0)
+    symbols = {("a", 0): Table(0), ("f", 2): Table(0, ((1, 1, 1),))}
+    model = Model(1, symbols, {("p", 1): ((1,),), ("q", 0): ()})
+    assert checked("q :- p(X), p(f(a, a)). ?- q.", model)
+    with pytest.raises(Undecided, match="limit of 0 gates"):
+        checked("?- p(f(a, X)).", model)
 
 
 def test_tables_that_expand_too_far_are_undecided(monkeypatch):

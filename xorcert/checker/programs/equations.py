@@ -33,7 +33,7 @@ def _renaming(old: Iterable[Atom], new: Iterable[Atom]) -> dict[Term, Term]:
 def bind(state: State, step: i.Bind) -> None:
     x, equation = step.variable, state.first()
     value = Term(atom for atom in equation if atom is not x)
-    if not x.is_variable or len(value) != len(equation) - 1:
+    if not x.is_variable or x not in equation:
         raise Rejected(f"{x} is not a variable that is a summand of {equation}")
     if x in state.context[value]:
         raise Rejected(f"the occurs check fails: {x} lies in {value}")
@@ -83,12 +83,12 @@ def solve(state: State, step: i.Solve) -> Split:
     replay(branch, step.derivation, context.label)
     own, split = context.variables(equations), []
     for sigma, steps in zip(step.unifiers, step.cases, strict=True):
-        case = state.case([])
-        case.bindings = {variable_term(x): context.normal[t] for x, t in sigma.items()}
-        if not own.issuperset(x for (x,) in case.bindings):
+        values = {variable_term(x): context.normal[t] for x, t in sigma.items()}
+        if not own.issuperset(x for (x,) in values):
             raise Rejected("a unifier binds a variable that is not in the equations")
         _require_new(state, ordered(context.variables(sigma.values()) - own))
-        case.settle()
+        case = state.case([])
+        case.replace(values)
         split.append((case, steps))
     return split
 

@@ -70,14 +70,28 @@ def test_a_secret_must_be_known_in_its_phase():
         reach(*late, [p.Knows(t("s"), 1)], [0])
     with refused("each of the 2 premises"):
         reach(*late, [p.Knows(t("s"), 1), p.Knows(t("k"), 1)], [4])
+    with refused("each of the 1 premises"):
+        reach(*late, [p.Knows(t("s"), 1)], [4, 4])
 
 
 def test_a_row_must_be_in_its_table_in_its_phase():
     late = p.Phase(1, p.Insert("keys", ts("s"), STOP)), [r.Begin(1), GO, GO]
     reach(*late, [p.Stored("keys", ts("s"), 1)], [3])
-    for table, row, phase in (("keys", ["s"], 0), ("other", ["s"], 1), ("keys", ["s", "s"], 1)):
+    for table, row, phase in (
+        ("keys", ["s"], 0),
+        ("other", ["s"], 1),
+        ("keys", ["s", "s"], 1),
+        ("keys", [], 1),
+    ):
         with refused("does not give the premise"):
             reach(*late, [p.Stored(table, ts(*row), phase)], [3])
+
+
+def test_only_an_insert_stores_a_row_and_only_an_event_happens():
+    get = p.Get("keys", (), False, STOP, STOP)
+    for premise in p.Stored("keys", (), 0), happened("keys"):
+        with refused("does not give the premise"):
+            reach(get, [r.Miss(1, ())], [premise], [1])
 
 
 def test_a_message_must_be_sent_in_its_phase():
@@ -87,6 +101,8 @@ def test_a_message_must_be_sent_in_its_phase():
     for message, phase, step in (("s", 1, 2), ("k", 0, 3)):
         with refused("does not give the premise"):
             reach(process, steps, [p.Sent(*ts("d", message), phase)], [step])
+    with refused("does not give the premise"):
+        reach(STOP, [r.Begin(1), CHANNEL, r.Echo(2, 2)], [p.Sent(*ts("c", "c"), 0)], [3])
 
 
 @pytest.mark.parametrize(
@@ -94,6 +110,7 @@ def test_a_message_must_be_sent_in_its_phase():
     [
         (happened("other", "X"), {"X": "a"}, "does not give the premise"),
         (happened("end", "X", "X"), {"X": "a"}, "does not give the premise"),
+        (happened("end"), {}, "does not give the premise"),
         (END, {"X": "b"}, "Z3 refutes"),
         (END, {"X": "a", "Y": "b"}, "and no other"),
         (happened("end", "X_Key"), {"X_Key": "a"}, "ill sorted"),
@@ -141,6 +158,19 @@ def test_all_alternatives_fail_but_only_one_conjunct():
         breaks(["begin a", "end a"], END, p.AnyOf(parts), (2, "a", SPLIT, SPLIT))
 
 
+def test_a_way_keeps_all_that_it_has_noted():
+    """Each conclusion fails only by its first part, or by the last."""
+    begin, never, true = happened("begin", "Y"), happened("never"), p.AllOf(())
+    differ, wrong = p.Different(*ts("X", "b")), p.Equal(*ts("X", "b"))
+    for parts, cases in (
+        ((p.AnyOf((true,)), never), [SPLIT] * 4),
+        ((begin._replace(after=true), never), [SPLIT] * 4),
+        ((p.Different(*ts("X", "a")), differ), [SPLIT] * 3 + [REFUTED]),
+        ((wrong, begin), [SPLIT] * 3 + [REFUTED]),
+    ):
+        breaks(["begin a", "end a"], END, p.AllOf(parts), (2, "a", *cases))
+
+
 def test_what_the_attacker_knows_is_granted():
     with refused("left open"):
         breaks(["end a"], END, p.Knows(t("X"), 0), (1, "a", SPLIT))
@@ -168,6 +198,8 @@ def test_a_difference_fails_only_if_each_solution_undoes_it():
     goal = p.AllOf((happened("begin", "Y"), p.Different(*ts("X", "Y"))))
     cases = 2, "a", SPLIT, SPLIT, SPLIT
     breaks(["begin a", "end a"], END, goal, (*cases, solved("a")))
+    both = p.AllOf((*goal.parts, p.Different(*ts("X", "b"))))
+    breaks(["begin a", "end a"], END, both, (*cases, SPLIT, solved("a")))
     with refused("makes no two different terms equal"):
         breaks(["begin b", "end a"], END, goal, (*cases, solved("b")))
     with refused("Z3 refutes"):
@@ -180,6 +212,13 @@ def test_a_unifier_cannot_choose_a_variable_that_only_a_difference_has():
     goal = p.AllOf((happened("begin", "Y"), p.Different(*ts("X", "Z"))))
     forged = solved("a")._replace(unifiers=(values(Y="a", Z="a"),))
     with refused("variable Z: Z3 refutes"):
+        breaks(["begin a", "end a"], END, goal, (2, "a", SPLIT, SPLIT, SPLIT, forged))
+
+
+def test_a_symbol_has_one_role_in_a_unifier_too():
+    goal = p.AllOf((happened("begin", "Y"), p.Different(*ts("X", "Y"))))
+    forged = solved("a")._replace(unifiers=(values(Y="a", Z="a(b)"),))
+    with refused("is used as"):
         breaks(["begin a", "end a"], END, goal, (2, "a", SPLIT, SPLIT, SPLIT, forged))
 
 
@@ -218,6 +257,26 @@ def test_each_injective_goal_has_partners_of_its_own():
     goal = p.AnyOf((ONE_BEGIN, ONE_BEGIN))
     with refused("2 distinct breaches do not outnumber 2"):
         breaks(["begin a", "end a", "end a"], ONE_END, goal, (2, "a", *cases), (3, "a", *cases))
+
+
+@pytest.mark.parametrize(
+    ("part", "cases"),
+    [
+        (p.AnyOf((ONE_BEGIN,)), (SPLIT, SPLIT, SHARED)),
+        (happened("middle", injective=True, after=ONE_BEGIN), (SPLIT, SPLIT, r.Shared(2))),
+    ],
+)
+def test_so_has_each_goal_within_another(part, cases):
+    events, cases = ["begin a", "middle", "end a", "end a"], (SPLIT, *cases, *cases)
+    with refused("2 distinct breaches do not outnumber 2"):
+        breaks(events, ONE_END, p.AnyOf((part, part)), (3, "a", *cases), (4, "a", *cases))
+
+
+def test_a_nested_goal_does_not_share_the_partners_of_its_outer_one():
+    goal = ONE_BEGIN._replace(after=ONE_BEGIN)
+    breaches = (2, "a", SPLIT, SPLIT, SHARED), (3, "a", SPLIT, SPLIT, r.Shared(2))
+    with refused("2 distinct breaches do not outnumber 2"):
+        breaks(["begin a", "end a", "end a"], ONE_END, goal, *breaches)
 
 
 def test_a_nested_event_is_injective_only_within_injective_ones():

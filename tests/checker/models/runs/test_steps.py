@@ -1,5 +1,7 @@
 """Each step is taken just when the process allows it."""
 
+from itertools import islice
+
 import pytest
 
 from tests.checker.models.runs.building import (
@@ -13,6 +15,7 @@ from tests.checker.models.runs.building import (
     new,
     out,
     parallel,
+    protocol,
     read,
     refused,
     replayed,
@@ -20,8 +23,14 @@ from tests.checker.models.runs.building import (
     ts,
     unmatched,
 )
+from xorcert.checker.models.ground import Blur, terms_within
+from xorcert.checker.models.runs import replay, world_after
+from xorcert.checker.obligations import Layout
+from xorcert.errors import Undecided
+from xorcert.limits import Budget
 from xorcert.protocols import processes as p
 from xorcert.protocols import runs as r
+from xorcert.terms import Atom, Term
 from xorcert.theories import Rule, Theory
 
 N1, N2 = atom("n1"), atom("n2")
@@ -73,7 +82,7 @@ def test_a_step_must_suit_its_thread():
         (new("N"), [r.Create(1, atom("c"))], "no new name"),
         (STOP, [r.Invent(atom("s"))], "no new name"),
         (STOP, [r.Invent(atom("X"))], "no new name"),
-        (STOP, [r.Invent(N1.__class__(N1.name, ts("s")))], "no new name"),
+        (STOP, [r.Invent(Atom(N1.name, ts("s")))], "no new name"),
         (STOP, [r.Invent(atom("n1_Unknown"))], "unknown sort"),
         (out("c", "n1"), [r.Invent(N1)], "only a run may hold"),
         (new("N_Key"), [r.Create(1, atom("n1_Nonce"))], "must have the sort Key"),
@@ -98,6 +107,35 @@ def test_a_value_holds_no_name_of_the_future():
 def test_a_symbol_has_one_role():
     with refused("is used as"):
         replayed(match("a", "X + Y", "X", "Y"), r.Decide(1, matched(X="a(a1)", Y="a")))
+
+
+def test_the_first_symbol_of_a_protocol_too():
+    bare = protocol(event("e", "a", "a(b)"))._replace(operations=())
+    with refused("is used as"):
+        replay(bare, r.Run((), ()))
+
+
+def test_a_replay_keeps_the_deadline():
+    with pytest.raises(Undecided, match="timed out"):
+        world_after(protocol(event("e")), r.Run((FORK,), ()), (), lambda _: None, Budget(0))
+
+
+def test_a_variable_is_not_blurred_as_a_constant_of_its_name():
+    blur = (Rule(Term((Atom("X"),)), t("b")),)
+    with refused("is used as"):
+        replayed(match("a", "X", "X"), DIFFER, blur=blur)
+
+
+def test_a_name_is_no_symbol_of_the_process():
+    with refused("only a run may hold"):
+        replayed(p.New(N1, STOP))
+
+
+def test_a_shared_process_is_read_once():
+    process = STOP
+    for _ in range(60):
+        process = match("a", "a", then=process, otherwise=process)
+    assert len(list(islice(terms_within(process), 1_000))) < 1_000
 
 
 def test_the_theory_must_be_admitted():
@@ -169,6 +207,8 @@ def test_a_destructor_needs_its_key():
         replayed(*start, r.Compute(3, (2, 1), key))
     with refused("2 patterns cannot take 1"):
         replayed(*start, r.Compute(3, (2,), key))
+    with refused("2 patterns cannot take 3"):
+        replayed(*start, r.Compute(3, (2, 3, 3), key))
     with refused("no operation 0"):
         replayed(*start, r.Compute(0, (2, 3), key))
 
@@ -228,6 +268,11 @@ def test_no_values_match_only_by_a_derivation():
         replayed(match("g(a)", "g(X)", "X"), evidence)
 
 
+def test_a_pattern_that_fails_has_the_values_of_its_thread():
+    process = new("N", new("M", match("a", "N + M")))
+    replayed(process, r.Create(1, N1), r.Create(1, N2), DIFFER)
+
+
 def test_a_variable_that_is_bound_again_is_free_in_its_pattern():
     with refused("do not plainly differ"):
         replayed(new("X", match("a", "X", "X")), r.Create(1, N1), DIFFER)
@@ -243,11 +288,14 @@ def test_a_row_must_be_in_its_table():
     for row in (1, 3):
         with refused("inserts no row into keys"):
             replayed(table("a"), FORK, FORK, r.Fetch(1, row))
+    twice = p.Get("keys", (atom("X"),), False, STOP, p.Get("keys", (), False, STOP, STOP))
+    with refused("inserts no row into keys"):
+        replayed(twice, r.Miss(1, ()), r.Fetch(1, 1))
     with refused("cannot just proceed at Unfit"):
         replayed(table("b"), FORK, FORK, r.Fetch(1, 2), DIFFER, FORK)
 
 
-@pytest.mark.parametrize("variables", [("X",), ("X", "X")])
+@pytest.mark.parametrize("variables", [("X",), ("X", "X"), ("X", "Y", "Z")])
 def test_a_row_needs_a_variable_for_each_column(variables):
     get = p.Get("keys", tuple(map(atom, variables)), False, STOP, STOP)
     with refused("as many distinct variables"):
@@ -258,6 +306,7 @@ def test_a_row_needs_a_variable_for_each_column(variables):
     ("row", "tests", "reason"),
     [
         ("a", (), "has 1 rows, not 0"),
+        ("b", ((r.Unmatched(),),) * 2, "has 1 rows, not 2"),
         ("a", ((),), "not shown to be unfit"),
         ("a", ((matched(),),), "not shown to be unfit"),
         ("a", ((r.Unmatched(),),), "do not plainly differ"),
@@ -278,10 +327,21 @@ def test_phases_go_forward_and_end_those_who_do_not_wait():
         ([r.Proceed(3)], "waits for phase 1"),
         ([r.Begin(1), r.Proceed(2)], "no thread 2"),
         ([r.Begin(2), r.Proceed(3)], "no thread 3"),
+        ([r.Begin(3), r.Proceed(4)], "no thread 4"),
         ([r.Begin(1), r.Begin(1)], "does not come after"),
     ):
         with refused(reason):
             replayed(process, FORK, *steps)
+
+
+def test_the_first_thread_ends_with_its_phase_too():
+    with refused("no thread 1"):
+        replayed(event("e"), r.Begin(1), FORK)
+
+
+def test_a_phase_that_is_over_is_not_entered():
+    with refused("waits for phase 1"):
+        replayed(p.Phase(2, p.Phase(1, STOP)), r.Begin(2), FORK, FORK)
 
 
 ASSOCIATIVE = [("m(m(X, Y), Z)", "m(X, m(Y, Z))")]
@@ -322,3 +382,10 @@ def test_a_blur_must_keep_the_theory():
 def test_a_blur_gives_a_symbol_one_meaning_of_its_sort(left, right, reason):
     with refused(reason):
         replayed(STOP, theory=SORTED, blur=(Rule(t(left), t(right)),))
+
+
+def test_a_blur_may_not_build_without_limit(monkeypatch):
+    monkeypatch.setattr("xorcert.checker.obligations.MAX_SUMMANDS", 100)
+    blur = Blur(Layout(lambda _: None), [Rule(t("m(X)"), t("X + X"))])
+    with pytest.raises(Undecided, match="expands past the limit"):
+        blur(t(" + ".join(f"g{n}(a, a, a, a, a, a)" for n in range(10))))

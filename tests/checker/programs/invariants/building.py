@@ -130,9 +130,9 @@ def lemma(text, *steps, main=1, rank=0):
     return i.Lemma(*clauses(text), main, rank, steps)
 
 
-def solve(equation, *cases, unifiers=None):
-    """With the solver's derivation for this one equation, and by default with its unifiers."""
-    found = xorcert.solve(xorcert.parse_problem([equation])).certificate
+def solve(equations, *cases, unifiers=None):
+    """With the solver's derivation for these equations, and by default with its unifiers."""
+    found = xorcert.solve(xorcert.parse_problem(equations.split(";"))).certificate
     given = found.unifiers if unifiers is None else tuple(map(sigma, unifiers))
     return i.Solve(given, found.derivation, tuple(map(tuple, cases)))
 

@@ -77,6 +77,8 @@ FORGED = {
     "no generator for the goal": ("the goal may", shown("p. ?- p.", generate(2), own="goal.")),
     "nor in the program's part": ("the goal may", shown(
         "p. ?- p.", generate(2), generators="p. goal.")),
+    "nor as the first generator": ("the goal may", shown(
+        "p. ?- p.", generate(1), generators="goal. p.", proofs=[[generate(2)]])),
     "a space's summands are rigid": ("X, which is not rigid", shown(
         "p(X) :- X == a + b. ?- p(a + b).",
         invert("p(a + b)", case(1, "X", bind("X"), equate("a", "a + b"), cancel("b")), at="a"),
@@ -134,6 +136,12 @@ FORGED = {
     "a sum is not marked": ("is circular", circle(
         "p(a).", "p(a)", invert("p(a)", case(1, "a", add("p", "a", "0"), cite(1)), at="a"),
         spaces="p")),
+    "not even as no larger": ("is circular", shown(
+        "p(a). ?- p(a).", cite(1), spaces="p", lemmas=[
+            lemma("goal :- p(a)", invert("p(a)", case(1, "a", cite(2)), at="a")),
+            lemma("goal :- p(0), p(a)", add("p", "a"), cite(1))])),
+    "a difference is not marked": ("is circular", circle(
+        "", "dif(a, b)", differ("a", "b", cancel("a")), cite(1))),
     "a head is not marked": ("is circular", circle("p.", "p", generate(1), cite(1))),
     "a sum whose summands pair off is no smaller": ("is circular", circle(
         "p(0).", TWINS, invert(TWINS, case(0, "f(Y)", bind("X"), cite(1, X="Y")), at="f(X)"),
@@ -224,6 +232,8 @@ FORGED = {
         "?- f(X) + f(Y) == f(a) + f(b), dif(X, Y), dif(X, a).",
         equate("f(X) + f(Y)", "f(a) + f(b)"),
         cancel("f(X)", case(0, "f(Y)", bind("X")), case(0, "f(a)", bind("X"))))),
+    "the first of them too": (r"case for f\(Y\) is missing", unrefuted(
+        "f(X) + f(Y)", "g(Z) + g(a)", cancel("f(X)"))),
     "a commutative symbol does not decompose": ("not a variable that is a summand", shown(
         "?- g(X, a) == g(Y, b), dif(X, Y).", equate("g(X, a)", "g(Y, b)"), bind("X"), theory=SWAP)),
     "commute is on the first equation": ("the first equation is", unrefuted(
@@ -243,11 +253,16 @@ FORGED = {
     "a unifier binds only the equations' variables": ("not in the equations", shown(
         "?- X == a, dif(Y, b).", equate("X", "a"),
         solve("X = a", [], unifiers=[{"X": "a", "Y": "b"}]))),
+    "whichever it binds first": ("not in the equations", shown(
+        "?- X == a, dif(Y, b).", equate("X", "a"),
+        solve("X = a", [], unifiers=[{"Y": "b", "X": "a"}]))),
     "a unifier's other variables are new": ("Y is not a new variable", shown(
         "?- X == a, dif(X, Y).", equate("X", "a"),
         i.Solve(({"X": term("Y")},), (Instance(1, {"Y": term("X")}, ()),), ((),)))),
     "only variables are renamed": ("of its own sort", shown(
         "?- dif(a, b).", rename("a", "X"))),
+    "even beside a variable": ("of its own sort", shown(
+        "?- dif(Y, a).", rename("Y a", "Z X"))),
     "a variable keeps its sort": ("of its own sort", shown(
         "?- X == 0.", rename("X", "Y:Name"), equate("Y:Name", "0"), cancel("Y:Name"),
         theory=SORTS)),

@@ -10,6 +10,7 @@ from tests.checker.programs.invariants.building import (
     add,
     bind,
     cancel,
+    case,
     cite,
     clauses,
     concluding,
@@ -103,6 +104,17 @@ REFUSED = {
         SAFE, differ("f(f)", "X", i.Solve((), (), ())))),
     "there is no main goal 0": ("no goal 0", shown(
         SAFE, invert("q"), lemmas=[lemma("q :- q", main=0)])),
+    "nor a later lemma's goal 2": ("no goal 2", with_lemmas(
+        SAFE, lemma("goal :- q", cite(2)), lemma("goal :- q", main=2))),
+    "a difference has no mark at all": ("is circular", with_lemmas(
+        SAFE, lemma("goal :- dif(a, b), q", invert("q")),
+        lemma("goal :- q", differ("a", "b", cancel("a")), cite(1)))),
+    "no proof is left over": ("1 clauses, but 2 proofs", shown(
+        SAFE, invert("q"), proofs=[[generate(1)], []])),
+    "nor a case of a unifier": ("each unifier needs one case", unrefuted(
+        "a", "b", solve("a = b", []))),
+    "nor a case of a rule": ("needs 1 cases", shown(
+        SAFE, unfold("d(a)", [invert("q")], *[("Y", invert("q"))] * 2), theory=UNDO)),
     "there is no generator 0": ("no generator 0", shown(SAFE, generate(0), invert("q"))),
     "there is no lemma -1": ("no lemma -1", shown(SAFE, cite(-1), lemmas=[lemma("q :- q")] * 2)),
     "there is no axiom 1": ("no axiom 1", shown(SAFE, i.Assume(1, {}), invert("q"))),
@@ -117,6 +129,37 @@ ACCEPTED = {
         lemma("goal :- q", invert("q")), lemma("goal :- q", cite(2))),
     "a mark outlasts learning again": circle(
         "p :- p.", "p", invert("p", whole(1, generate(1), cite(1)))),
+    "what is smaller is no larger, and so are its parts": with_lemmas(
+        "p :- q. q :- r. r :- p. ?- p.",
+        lemma("goal :- p", invert("p", whole(1, invert("q", whole(2, cite(2)))))),
+        lemma("goal :- r", invert("r", whole(3, cite(1))))),
+    "a lemma's applications are irreducible": shown(
+        SAFE, invert("q"), lemmas=[lemma("r :- s(d(X))", invert("s(d(X))"))], theory=UNDO),
+    "so are a generator's, which need not be new": shown(
+        "p(a). ?- s(d(a)).",
+        unfold("d(a)", [invert("s(d(a))", whole(2, invert("r(d(b))")))], ("Y", cancel("a"))),
+        own="s(d(a)) :- r(d(b)).", theory=UNDO),
+    "and those in a rule's left side": shown(
+        "?- q(X, d(X)).",
+        unfold("d(X)", [invert("q(X, d(X))")], ("Y", bind("X"), invert("q(d(Y), Y)"))),
+        theory={"rules": ["d(d(X)) -> X"]}),
+    "a generator's summand of another sort has no case": shown(
+        "p(k). ?- p(X:Name).", invert("p(X:Name)", at="X:Name"), spaces="p", theory=SORTS),
+    "a partner is equal, and the rest is 0": shown(
+        "?- f(X) + f(Y) == f(a) + f(b), dif(X + Y, a + b).", equate("f(X) + f(Y)", "f(a) + f(b)"),
+        cancel("f(X)", case(0, "f(Y)", bind("X"), cancel("a")),
+               case(0, "f(a)", bind("X"), bind("Y")), case(0, "f(b)", bind("X"), bind("Y")))),
+    "a pair that has waited is decomposed again": unrefuted(
+        "f(h(X + h(X + Y)), h(X + h(X + Y)), Y)", "f(h(a), h(a), 0)",
+        i.Defer(), i.Defer(), bind("Y"), cancel("h(X)")),
+    "each order equates both arguments": shown(
+        "?- g(X, Y) == g(a, b), dif(X + Y, a + b).", equate("g(X, Y)", "g(a, b)"),
+        commute("g(X, Y)", "g(a, b)", *[[bind("X"), bind("Y")]] * 2), theory=SWAP),
+    "the solver takes all equations": shown(
+        "?- f(X, Y) == f(a, b), dif(f(X, Y), f(a, b)).", equate("f(X, Y)", "f(a, b)"),
+        solve("X = a; Y = b", [])),
+    "a conclusion with = and dif": shown(
+        "?- dif(X, a).", generate(1), claim=concluding("dif(X, a), X == X")),
     "dif is symmetric": shown(
         "p(X) :- dif(X, a). ?- q.", invert("q"), generators="p(X) :- dif(a, X)."),
     "a difference becomes known": shown(
@@ -190,6 +233,10 @@ def test_what_breaks_a_condition_is_rejected(name):
 @pytest.mark.parametrize("name", ACCEPTED)
 def test_a_true_one_is_accepted(name):
     ACCEPTED[name].check()
+
+
+def test_a_rule_is_not_for_a_symbol_of_another_arity():
+    shown(SAFE, unfold("d(a, b)", [invert("q")]), theory=UNDO).check()
 
 
 def test_a_variable_is_not_taken_for_a_constant_of_its_name():

@@ -122,7 +122,7 @@ def test_tables_do_not_grow_from_proof_to_proof(monkeypatch):
     sizes, proving = [], cases.Context.proving
 
     def noting(context, label):
-        sizes.append(len(context.normal) + len(context.totals))
+        sizes.append(len(context) + len(context.normal) + len(context.totals))
         return proving(context, label)
 
     monkeypatch.setattr(cases, "MAX_SIZE", 400)
