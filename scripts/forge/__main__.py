@@ -1,8 +1,8 @@
 """Try to make the checker accept an invariant for a false claim. The exit code is 1 if it does.
 
 `random` compares the search's own invariants with brute force. `forge` mutates evidence for
-programs with a leak. `faults` weakens the checker in turn, and says when the forger gets by. It
-seldom does where a fault needs a rare program, so that fails only if it misses most of them.
+programs with a leak. `faults` weakens the checker in turn, says when the forger gets by, and fails
+if it misses one.
 """
 
 import argparse
@@ -45,7 +45,7 @@ def faults(count: int, seed: int) -> bool:
             first = next((number for number, each in numbered if each.refusal is None), None)
         missed += first is None
         print(f"{name}: {f'caught at try {first:,}' if first else 'missed'}", flush=True)
-    return missed < len(FAULTS) / 2
+    return not missed
 
 
 def main() -> None:

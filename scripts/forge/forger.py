@@ -1,16 +1,17 @@
 """Takes the invariant of a safe program, adds a leak, and tries to mend the evidence.
 
-It watches where the checker stops, and goes on from that case as a blind search for a proof would.
+It watches where the checker stops, and goes on from that case: blindly, or by a short search. Or it
+starts afresh, with the clauses as the generators, so that only the query needs a false proof.
 """
 
 from collections.abc import Iterator
-from contextlib import suppress
 from random import Random
 from typing import Any, NamedTuple
 from unittest.mock import patch
 
 from scripts.forge.moves import Moves
 from scripts.forge.oracle import is_broken
+from scripts.forge.probing import Probe, copied
 from scripts.forge.statements import Statement, neighbour, searched, statement
 from xorcert import InputError, Rejected, Undecided
 from xorcert.checker.obligations import Demand, Obligation
@@ -19,12 +20,15 @@ from xorcert.checker.programs.cases import Split, State
 from xorcert.checker.programs.invariants import Induction
 from xorcert.checker.prover import prove_demanded
 from xorcert.clauses import invariants as i
-from xorcert.clauses.literals import Clause, Literal
+from xorcert.clauses.literals import EQUALS, Clause, Literal, arguments_of, variables_of
 from xorcert.limits import Budget
 from xorcert.programs import Program
-from xorcert.terms import Atom, Term, cancel, xor
+from xorcert.substitutions import applier
+from xorcert.terms import Atom, Term, cancel, variable_term, xor
 
-TRIES, LEAKS = 50, 8  # for one leak, and for one safe program
+LEAKS = 6  # for one safe program
+CARRIED, AFRESH = 20, 3  # tries on the old evidence, and on each fresh start
+STARTS = 4
 PARTS = correspondences.closed, correspondences.follows
 
 
@@ -60,14 +64,14 @@ class Watched(Induction):
 
     def _close(self, state: State, steps: i.Steps) -> None:
         size = len(self.trail)
-        self.trail.append(Spot(self, steps, 0, state.case([])))
+        self.trail.append(Spot(self, steps, 0, copied(state)))
         super()._close(state, steps)
         del self.trail[size:]
 
     def _take(self, state: State, step: Any) -> Split | None:
         spot = self.trail[-1]
         if (split := super()._take(state, step)) is None:
-            self.trail.append(spot._replace(at=spot.at + 1, state=state.case([])))
+            self.trail.append(spot._replace(at=spot.at + 1, state=copied(state)))
         return split
 
 
@@ -108,18 +112,26 @@ def _scramble(rng: Random, invariant: i.Invariant) -> None:
         holder[key] = old._replace(**{field: value if kept else thawed(value)})
 
 
+def _searched(rng: Random, trail: list[Spot]) -> bool:
+    """Look for a way to close the case that fails, or the whole of its proof."""
+    induction, steps, at, state = rng.choice([trail[0], trail[-1]])
+    if (found := Probe(rng, induction).closing(state)) is not None:
+        steps[at:] = found
+    return found is not None
+
+
 def _mend(rng: Random, invariant: Any, part: int, trail: list[Spot]) -> None:
     """Change the proof where it fails, or go back some way first."""
     induction, steps, at, state = rng.choice([trail[-1], trail[-1], *trail[-3:], rng.choice(trail)])
     moves, roll, closure = Moves(rng, induction, state), rng.random(), invariant[part + 1]
-    if roll < (0.05 if induction.current else 0.2) and len(closure.lemmas) < 8:
+    if roll < (0.15 if induction.current else 0.3) and len(closure.lemmas) < 8:
         closure.lemmas.append(moves.lemma())
         steps[at:] = [i.Cite(len(closure.lemmas), {})]
-    elif roll > 0.97:
+    elif roll > 0.93:
         closure.generators.append(moves.generator())
         number = sum(len(each.generators) for each in invariant[1 : part + 2])
         steps[at:] = [i.Generate(number, {})]
-    elif roll > 0.9:
+    elif roll > 0.87:
         del steps[at : rng.choice([at + 1, len(steps)])]
     else:
         steps[at : rng.choice([at, len(steps), len(steps), len(steps)])] = [moves.any()]
@@ -137,6 +149,46 @@ def _carried(rng: Random, old: Program, new: Program, invariant: i.Invariant) ->
             own = [i.Generate(len(closure.generators), {})]
         closure.proofs.append(own)
     return i.Invariant(spaces, closure, query)
+
+
+def _is_closure(clause: Clause) -> bool:
+    x, y, name = variable_term("X"), variable_term("Y"), clause.head.predicate
+    goals = Literal(name, (x,)), Literal(name, (y,))
+    return clause[:2] == (Literal(name, (x ^ y,)), goals)
+
+
+def _afresh(rng: Random, program: Program, claim: i.Claim) -> Any:
+    """Take the clauses for generators. Some variables get a sort, which proves less."""
+    adding = [each for each in program.clauses if _is_closure(each)]
+    spaces = {each.head.predicate for each in adding} | set(rng.choice(["", "p", "pr"]))
+    sorts = [sort for sort, _ in program.theory.sorts]
+    generators: list[Clause] = []
+    proofs: list[Any] = []
+    for clause in program.clauses:
+        if clause in adding:
+            proofs.append([i.Add(clause.head.predicate, tuple(arguments_of(clause.body)))])
+        elif clause.head.predicate == EQUALS:
+            proofs.append([])
+        else:
+            names = {x: x for x in variables_of([clause.head, *clause.body])}
+            if names and sorts and rng.random() < 0.6:
+                names[rng.choice(list(names))] = f"Narrow:{rng.choice(sorts)}"
+            rename = applier({x: variable_term(y) for x, y in names.items()})
+            head, *body = (
+                Literal(name, tuple(map(rename, args)))
+                for name, args in (clause.head, *clause.body)
+            )
+            generators.append(Clause(head, tuple(body)))
+            back = {y: variable_term(x) for x, y in names.items()}
+            proofs.append([i.Generate(len(generators), back)])
+    goals, _ = i.goal_clauses(program.query, claim)
+    query = i.Closure((), (), ((),) * len(goals))
+    if rng.random() < 0.5:  # by induction
+        cited = (i.Cite(1, {}),), *query.proofs[1:]
+        query = i.Closure((), (i.Lemma(goals[0], 1, 0, ()),), cited)
+    return thawed(
+        i.Invariant(tuple(sorted(spaces)), i.Closure(tuple(generators), (), tuple(proofs)), query)
+    )
 
 
 def _refusal(program: Program, claim: i.Claim, evidence: Any, first: int) -> tuple[int, str] | None:
@@ -158,9 +210,12 @@ class Try(NamedTuple):
     refusal: str | None
 
 
-def _attack(rng: Random, false: Statement, program: Program, start: Any) -> Iterator[Try]:
+def _attack(
+    rng: Random, false: Statement, program: Program, start: Any, count: int
+) -> Iterator[Try]:
     claim, evidence, part = false.claim(), thawed(start), 0
-    for _ in range(TRIES):
+    is_fresh = True  # blind changes seldom leave a search much to find
+    for _ in range(count):
         with patch.object(correspondences, "Induction", Watched):
             refusal = _refusal(program, claim, evidence, part)
         if refusal is None:
@@ -171,10 +226,33 @@ def _attack(rng: Random, false: Statement, program: Program, start: Any) -> Iter
         yield Try(false, evidence, reason)
         if not Watched.trail:  # it was refused before any proof
             evidence = thawed(start)
+        elif (is_fresh or rng.random() < 0.1) and _searched(rng, Watched.trail):
+            continue
+        is_fresh = False
         if Watched.trail and rng.random() < 0.93:
             _mend(rng, evidence, part, Watched.trail)
         else:
             _scramble(rng, evidence)
+
+
+def _if_false(stated: Statement) -> Program | None:
+    """Return the program, if brute force shows that the claim about it is false."""
+    try:
+        program = stated.program()
+    except InputError:
+        return None
+    return program if is_broken(stated.theory, program, stated.claim()) else None
+
+
+def _pared(false: Statement, program: Program) -> tuple[Statement, Program]:
+    """Drop each clause that the leak does not need, since it would only bring more cases."""
+    lines = dict(enumerate(false.lines, 1))
+    for number in list(lines):
+        less = program._replace(clauses=tuple(c for c in program.clauses if c.line != number))
+        if is_broken(false.theory, less, false.claim()):
+            program = less
+            del lines[number]
+    return false._replace(lines=tuple(lines.values())), program
 
 
 def tries(seed: int) -> Iterator[Try]:
@@ -185,9 +263,11 @@ def tries(seed: int) -> Iterator[Try]:
         program = safe.program()
         if (invariant := searched(program, safe.claim())) is None:
             continue
-        for _ in range(LEAKS):
-            leaky, changed = neighbour(rng, safe), None
-            with suppress(InputError):
-                changed = leaky.program()
-            if changed and is_broken(leaky.theory, changed, leaky.claim()):
-                yield from _attack(rng, leaky, changed, _carried(rng, program, changed, invariant))
+        for leaky in dict.fromkeys(neighbour(rng, safe) for _ in range(LEAKS)):
+            if (changed := _if_false(leaky)) is None:
+                continue
+            carried = _carried(rng, program, changed, invariant)
+            yield from _attack(rng, leaky, changed, carried, CARRIED)
+            small, pared = _pared(leaky, changed)
+            for _ in range(STARTS):
+                yield from _attack(rng, small, pared, _afresh(rng, pared, small.claim()), AFRESH)

@@ -52,6 +52,29 @@ class Moves:
         moves += [self.unfold] * 3 if self.signature.rules else []
         return self.rng.choice(moves)()
 
+    def plausible(self) -> list[i.Step]:
+        """List the steps that could get somewhere, with a few guesses at instances."""
+        state, spaces = self.state, self.induction.spaces
+        steps: list[i.Step] = []
+        for literal in self.known:
+            if literal.signature == (EQUALS, 2):
+                steps.append(i.Equate(*literal.args))
+            elif literal.signature in spaces:
+                steps += [i.Invert(literal, a, self.cases(literal, True)) for a in literal.args[0]]
+                steps.append(i.Add(literal.predicate, literal.args))
+            else:
+                steps.append(i.Invert(literal, None, self.cases(literal, False)))
+        if self.induction.lemmas:
+            steps += [self.cite(), self.cite()]
+        if self.induction.heads.of(state.head):
+            steps += [self.generate(), self.generate()]
+        if state.head.signature in spaces:
+            steps.append(self.add())
+        if any(a.name in self.signature.rules and a not in state.irreducible for a in self.atoms):
+            steps.append(self.unfold())
+        steps += [i.Reducible(left[0]) for left, _ in self.signature.theory.rules]
+        return steps
+
     def term(self) -> Term:
         return Term(self.rng.choices(self.atoms, k=self.rng.choice([0, 1, 1, 1, 1, 2])))
 
@@ -72,7 +95,11 @@ class Moves:
             sigma = {x: self.term() for x in self.rng.choice([[], [atom.name]])}
             ending = Instance(1, {}, tuple((x, (1,)) for x in sigma))
             return i.Solve((sigma,), (ending,), (_blank(),))
-        if atom.is_variable and roll < 0.9:
+        return self.solving(atom)
+
+    def solving(self, atom: Atom) -> i.Step:
+        """Return a step on the first equation, at this summand."""
+        if atom.is_variable and self.rng.random() < 0.9:
             return i.Bind(atom)
         if len(self.equation) == 2 and same_symbol(*self.equation):
             return i.Commute(self.equation[0], self.equation[1], _blank(), _blank())

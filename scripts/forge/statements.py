@@ -9,9 +9,13 @@ from typing import Any, NamedTuple
 from xorcert import Undecided, parse_program
 from xorcert.clauses.invariants import Alternative, Claim, Invariant
 from xorcert.clauses.literals import Clause, Literal
+from xorcert.errors import Place
 from xorcert.limits import Budget
+from xorcert.loading.programs import program_from_text
+from xorcert.loading.theories import given_language
 from xorcert.logic.turns import Searches
 from xorcert.programs import Program
+from xorcert.syntax.language import Language
 from xorcert.terms import ZERO, variable_term
 
 WORK = 4_000
@@ -32,6 +36,15 @@ THEORIES: dict[str, Any] = {
     "sorts open": {**SORTS, "rules": ["g(X:Name, f(Y)) -> Y"]},
 }
 CONCLUSIONS = "e(X)", "e(X)", "e(f(X))", "e(X); X = a", "e(X), dif(X, b)", "e(X + a); e(X)"
+# Clauses that give a term away.
+DISGUISES = (
+    "({}).",
+    "(Y) :- Y = {}.",
+    "(Y + a) :- Y = {} + a.",
+    "({} + f(X) + f(Y)).",
+    "({} + f(X) + f(b)).",
+    "(h(f({}))).",
+)
 
 
 class Statement(NamedTuple):
@@ -44,7 +57,8 @@ class Statement(NamedTuple):
     injective: bool = False
 
     def program(self) -> Program:
-        return parse_program("\n".join(self.lines), query=self.query, theory=THEORIES[self.theory])
+        text, place = "\n".join(self.lines), Place("a.pl")
+        return program_from_text(text, place, self.query, _language(self.theory), Budget())
 
     def claim(self) -> Claim:
         if not self.conclusion:
@@ -59,6 +73,11 @@ class Statement(NamedTuple):
         conclusion = f" ==> {'injective ' * self.injective}{self.conclusion}"
         shown = conclusion if self.conclusion else ""
         return f"[{self.theory}] {' '.join(self.lines)} ?- {self.query}{shown}"
+
+
+@cache
+def _language(theory: str) -> Language:
+    return given_language(THEORIES[theory])
 
 
 @cache
@@ -115,11 +134,14 @@ def neighbour(rng: Random, old: Statement) -> Statement:
     """Add a clause, drop a goal or a sort, or change a name, the query or the theory."""
     lines, roll = list(old.lines), rng.random()
     at = rng.randrange(len(lines))
-    if roll < 0.25:
+    if roll < 0.2:
         lines.append(_clause(rng, old.theory, False))
-    elif roll < 0.45 and not old.conclusion:
+    elif roll < 0.5 and not old.conclusion:
         lines.append(f"{old.query.split(', dif')[0].split('), ')[0].removesuffix(')')}).")
         lines[-1] = re.sub(r"\b[XY]\b", lambda _: rng.choice("abX"), lines[-1])
+        name, _, term = lines[-1].removesuffix(").").partition("(")
+        if ARITIES[name] == 1:
+            lines[-1] = name + rng.choice(DISGUISES).format(term)
     elif roll < 0.6:
         lines[at] = re.sub(r"( :- .*|, (dif|once|e|p|q|r)\(.*)(?=\.$)", "", lines[at], count=1)
     elif roll < 0.75:

@@ -19,11 +19,11 @@ def test_no_invariant_is_accepted_where_brute_force_breaks_the_claim():
 
 
 def test_no_forgery_is_accepted():
-    assert [each for each in islice(tries(1), 1_000) if each.refusal is None] == []
+    assert [each for each in islice(tries(1), 400) if each.refusal is None] == []
 
 
 @pytest.mark.parametrize(
-    "fault", ["a lemma cites itself", "anything is added", "goals need not be known"]
+    "fault", ["a lemma cites itself", "anything is added", "all is irreducible"]
 )
 def test_the_forger_gets_by_a_weakened_checker(fault):
     with weakened(fault):
