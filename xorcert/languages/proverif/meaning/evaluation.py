@@ -22,6 +22,7 @@ from xorcert.terms import ZERO, Term
 Marks = Mapping[Symbol, Mapping[str, Sequence[Symbol]]]
 Continuation = Callable[[Value], Process]
 _RULE_COST = 5  # to try a destructor's rule counts as this many expressions
+_ARGUMENTS_FOR_ONE = 10  # to pass this many counts as an expression
 
 
 class Frame(NamedTuple):
@@ -229,6 +230,7 @@ class Evaluator:
 
     def _constructor(self, expression: Expression, frame: Frame, then: Continuation) -> Process:
         def found(guard: Guard, parts: list[Term]) -> Process:
+            self._evaluated += len(parts) // _ARGUMENTS_FOR_ONE  # each branch builds it anew
             value = guard.settled(self._applied(guard, expression, parts) or ZERO)
             return guard.process(lambda: then(value), lambda: then(None), frame.line)
 

@@ -57,8 +57,16 @@ class Guard:
         self.fails = False
         self._steps: list[_Step] = []
         self._replaced: list[Callable[[Term], Term]] = []
+        self._gone: set[Atom] = set()  # the variables that were replaced
+        self._untouched: set[Atom] = set()  # atoms that hold none of them
 
     def settled(self, term: Term) -> Term:
+        if not self._replaced:
+            return term
+        atoms = atoms_in([term], self._untouched)
+        if self._gone.isdisjoint(atoms):
+            self._untouched.update(atoms)
+            return term
         for replace in self._replaced:
             term = replace(term)
         return term
@@ -112,6 +120,8 @@ class Guard:
         replace = _instance(values)
         if values:
             self._replaced.append(replace)
+            self._gone.update(x for x in step.variables if x.name in values)
+            self._untouched.clear()
         kept = [x for x in step.variables if x.name not in values]
         pairs = [(term, replace(pattern)) for term, pattern in step.pairs]
         self._steps[-1] = _Step([*pairs, *added], [*kept, *variables])
