@@ -3,22 +3,26 @@
 import argparse
 import compileall
 import re
-import statistics
 import sys
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
+from statistics import geometric_mean
 
-from scripts.benchmark.timing import Run, race, run, xorcert
+from scripts.benchmark.timing import Run, megabytes_in_all, race, run, xorcert
 from xorcert import load_model
+from xorcert.clauses.literals import arguments_of
+from xorcert.cli.forking import cores
 from xorcert.limits import Budget
 from xorcert.protocols.processes import Query
+from xorcert.terms import Atom, atoms_in
 from xorcert.translation.parts import parts_of
 from xorcert.translation.translator import Translator
 from xorcert.translation.walk import Options
 
 ROOT = Path(__file__).parents[2]
 OURS, PEER = "verify", "ProVerif"
+LARGE = 4.5  # seconds, that ProVerif takes
 MEASURES = "CPU", "peak", "decided"
 
 _COMMON = """\
@@ -72,7 +76,11 @@ def compare(path: Path, peer: Path | None, limit: float, rounds: int) -> dict[st
     print(path.name, file=sys.stderr)
     commands = {PEER: [peer, path]} if peer else {}
     ours = xorcert("verify", "--timeout", str(limit), path)
-    return race({OURS: ours, **commands}, limit, rounds, codes=(0, 3))
+    runs = race({OURS: ours, **commands}, limit, rounds, codes=(0, 3))
+    if not runs[OURS].failure:  # a run tells only of its largest process
+        peak = max(runs[OURS].megabytes, megabytes_in_all(ours, limit))
+        runs[OURS] = runs[OURS]._replace(megabytes=peak)
+    return runs
 
 
 def decided(each: Run) -> str:
@@ -112,35 +120,70 @@ def models_table(paths: Sequence[Path], peer: Path, limit: float, rounds: int) -
         rows.append([path.name, *cells(runs), ratio])
     yield from table(rows)
     if pairs:
-        wall = statistics.geometric_mean(ours.seconds / theirs.seconds for ours, theirs in pairs)
-        cpu = statistics.geometric_mean(ours.cpu / max(theirs.cpu, 1e-3) for ours, theirs in pairs)
         yield f"\nModels that ProVerif finishes: {len(pairs)}. Cut off for verify: {lost}."
-        yield f"Geometric mean of verify ÷ ProVerif: {wall:.2f}× in time, {cpu:.2f}× in CPU time."
+        yield f"Cores: {cores()}. Each ratio is verify ÷ ProVerif, as a geometric mean.\n"
+        yield from summary(pairs)
 
 
-def clauses_of(path: Path) -> int:
+def span(values: Sequence[float], unit: str) -> str:
+    return f"{min(values):.3g}{unit} to {max(values):.3g}{unit}"
+
+
+def summary(pairs: Sequence[tuple[Run, Run]]) -> Iterator[str]:
+    rows = [["models", PEER, OURS, "ratio", "in CPU time", "ahead on", "peak"]]
+    small = [pair for pair in pairs if pair[1].seconds <= LARGE]
+    large = [pair for pair in pairs if pair[1].seconds > LARGE]
+    for name, group in (("small", small), (f"over {LARGE:g} s", large), ("in all", pairs)):
+        if not group:
+            continue
+        ours, theirs = zip(*group, strict=True)
+        wall = [one.seconds / other.seconds for one, other in group]
+        cpu = [one.cpu / max(other.cpu, 1e-3) for one, other in group]
+        times = [span([each.seconds for each in runs], " s") for runs in (theirs, ours)]
+        ratios = [f"{geometric_mean(each):.2f}× ({span(each, '×')})" for each in (wall, cpu)]
+        ahead, peak = sum(each < 1 for each in wall), max(each.megabytes for each in ours)
+        rows.append([f"{len(group)} {name}", *times, *ratios, str(ahead), f"{peak:.0f} MB"])
+    yield from table(rows)
+
+
+def clauses_of(path: Path) -> tuple[int, int]:
+    """Return the number of a model's clauses, and of the symbols that they take to write."""
     model = load_model(path)
     query = next(each for each in model.queries if isinstance(each, Query))
     translator = Translator(model.protocol)
     options = Options(ends=frozenset(translator.outline.events))
-    found = translator.translate(parts_of(query)[0], options, False, Budget())
-    return len(found.program.clauses)
+    clauses = translator.translate(parts_of(query)[0], options, False, Budget()).program.clauses
+    literals = [literal for each in clauses for literal in (each.head, *each.body)]
+    terms = list(arguments_of(literals))
+    sizes: dict[Atom, int] = {}
+    for atom in atoms_in(terms):
+        sizes[atom] = 1 + sum(sizes[inner] for argument in atom.args for inner in argument)
+    return len(clauses), len(literals) + sum(sizes[atom] for term in terms for atom in term)
 
 
 def family_table(
     family: Callable[[int], str], sizes: Sequence[int], peer: Path | None, limit: float, rounds: int
 ) -> Iterator[str]:
-    rows = [[f"{family.__name__}, parties", "clauses", "certificates", *headings(peer)]]
+    rows = [[f"{family.__name__}, parties", "clauses", "symbols", "certificates", *headings(peer)]]
+    measures: dict[int, dict[str, float]] = {}
     for size in sizes:
         with tempfile.TemporaryDirectory() as name:
             path = Path(name) / f"{family.__name__}{size}.pv"
             path.write_text(family(size), "utf-8")
             written = run(xorcert("verify", "--timeout", str(limit), "-o", name, path), limit)
             total = sum(each.stat().st_size for each in Path(name).glob("*.json"))
-            stored = written.failure or f"{total / 1000:,.0f} kB"
-            runs = compare(path, peer, limit, rounds)
-            rows.append([str(size), str(clauses_of(path)), stored, *cells(runs)])
+            runs, (clauses, symbols) = compare(path, peer, limit, rounds), clauses_of(path)
+        stored = written.failure or f"{total / 1000:,.0f} kB"
+        rows.append([str(size), str(clauses), f"{symbols:,}", stored, *cells(runs)])
+        if not written.failure and not runs[OURS].failure:
+            measures[size] = {"clauses": clauses, "symbols": symbols, "certificates": total}
+            measures[size] |= {"time": runs[OURS].seconds, "memory": runs[OURS].megabytes}
     yield from table(rows)
+    yield ""
+    for size, usual in measures.items():
+        if tenfold := measures.get(10 * size):
+            growths = ", ".join(f"{key} {tenfold[key] / usual[key]:.1f}×" for key in usual)
+            yield f"From {size} parties to {10 * size}: {growths}."
 
 
 def main() -> None:

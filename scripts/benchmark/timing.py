@@ -1,6 +1,7 @@
 """Timing whole processes."""
 
 import os
+import re
 import resource
 import subprocess
 import sys
@@ -8,6 +9,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Container, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -72,6 +74,26 @@ def run(
         output.seek(0)
         printed = output.read(KEPT_OUTPUT)
         return Run(float(printed) if self_timed else seconds, megabytes, "", cpu, printed)
+
+
+def megabytes_in_all(command: Command, limit: float) -> float:
+    """Run once more, and sample the memory of the process and its children. Only Linux tells it."""
+    peak, deadline = 0, time.monotonic() + limit
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+        while process.poll() is None and time.monotonic() < deadline:
+            with suppress(OSError):  # one of them has just ended
+                peak = max(peak, _kilobytes(str(process.pid)))
+            time.sleep(0.01)
+        process.kill()
+    return peak / 1000
+
+
+def _kilobytes(pid: str) -> int:
+    """A page that processes share counts once in all."""
+    folder = Path("/proc", pid)
+    own = re.findall(r"(?m)^Pss: +(\d+)", (folder / "smaps_rollup").read_text())
+    children = (folder / "task" / pid / "children").read_text().split()
+    return sum(map(int, own)) + sum(map(_kilobytes, children))
 
 
 def race(
