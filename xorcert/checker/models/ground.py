@@ -24,17 +24,19 @@ def terms_within(data: object) -> Iterator[Term]:
     waiting, seen = [data], set()
     while waiting:
         value = waiting.pop()
+        if isinstance(value, str | int):
+            continue
         if isinstance(value, Term):
             yield value
         elif isinstance(value, Atom):
             yield Term((value,))
-        elif isinstance(value, Mapping):
-            yield from value.values()
         elif isinstance(value, Refuted):
             waiting += value.unifiers
         elif isinstance(value, tuple) and type(value) is not Unmatched and id(value) not in seen:
             seen.add(id(value))  # branches may share a process
             waiting += value
+        elif isinstance(value, Mapping):  # the slowest test
+            yield from value.values()
 
 
 class Blur(dict[Atom, Term]):
