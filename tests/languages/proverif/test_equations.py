@@ -208,9 +208,9 @@ def test_equations_that_could_make_true_false():
 
 
 def test_separate_equations_that_make_both_true_and_false_0():
-    declarations = """fun xor(bool, bool): bool. fun f(bool): bool. fun g(bool): bool.
-    equation forall x: bool; xor(f(x), true) = x; forall x: bool; xor(f(x), x) = xor(x, x).
-    equation forall x: bool; xor(g(x), false) = x; forall x: bool; xor(g(x), x) = xor(x, x).
+    declarations = """fun xor(bool, bool): bool. fun u(bool): bool. fun v(bool): bool.
+    equation forall x: bool; xor(u(x), true) = x; forall x: bool; xor(u(x), x) = xor(x, x).
+    equation forall x: bool; xor(v(x), false) = x; forall x: bool; xor(v(x), x) = xor(x, x).
     query attacker(s)."""
     assert results(declarations, "if a = b then out(c, s)") == "unsupported"
 
