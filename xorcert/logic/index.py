@@ -23,30 +23,39 @@ class Prints(dict[int, Print]):
 
     def __init__(self, store: Store) -> None:
         self.store = store
-        self._positions: dict[tuple[int, int], int] = {}  # by the symbol above, and the argument
+        self._positions: dict[int, range] = {}  # of the arguments, by the symbol above
+        self._last = 0
         self._symbols: dict[tuple[int, int | Sum], int] = {}
+        self.sums = 0  # the bits of `symbols` that stand for sums
 
     def __missing__(self, atom: int) -> Print:
-        store, numbers, known = self.store, self._positions, self._symbols
+        store, below, known = self.store, self._positions, self._symbols
+        symbol_of, loose = store.symbol, store.open
         positions = symbols = 0
         waiting = [(0, store.alone[atom])]
         for position, term in waiting:  # grows as it goes
-            key: int | Sum = term
-            args: tuple[Sum, ...] = ()
             if len(term) == 1:
                 (top,) = term
-                key = store.symbol[top]
-                if key == VARIABLE or top in store.open:
+                key = symbol_of[top]
+                if key == VARIABLE or top in loose:
                     continue
-                if key not in store.commutative and len(waiting) < WIDTH:
-                    args = store.args[top]
+                symbol = known.setdefault((position, key), len(known))
+                if (
+                    (args := store.args[top])
+                    and len(waiting) < WIDTH
+                    and key not in store.commutative
+                ):
+                    if symbol not in below:
+                        below[symbol] = range(self._last + 1, self._last + 1 + len(args))
+                        self._last += len(args)
+                    waiting += zip(below[symbol], args, strict=True)
             elif store.mask_of(term):
                 continue
-            symbol = known.setdefault((position, key), len(known))
+            else:
+                symbol = known.setdefault((position, term), len(known))
+                self.sums |= 1 << symbol
             positions |= 1 << position
             symbols |= 1 << symbol
-            for number, argument in enumerate(args):
-                waiting.append((numbers.setdefault((symbol, number), len(numbers) + 1), argument))
         store.work += len(waiting) // 4
         found = self[atom] = Print(positions, symbols)
         return found

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 
-from xorcert.logic.store import NOTHING, SIGNS, VARIABLE, Replacer, Store, Sum, Translation
-from xorcert.logic.unifier import Unifier, Unifiers, clash, compose
+from xorcert.logic.store import NOTHING, VARIABLE, Replacer, Store, Sum, Translation
+from xorcert.logic.unifier import Unifier, Unifiers, compose
 from xorcert.terms import Term
 
 MAX_COMPARED = 6  # summands of one symbol that are compared with each other
+MAX_REMEMBERED = 200_000  # images, in the matches that are kept
 
 Pair = tuple[Sum, Sum]  # a pattern, and what it must become
 # The images of variables and of applications so far, and the pairs that need unification.
@@ -17,19 +18,44 @@ class Matcher:
     def __init__(self, unify: Unifiers) -> None:
         self.unify, self.store = unify, unify.store
         self.has_sorts = bool(self.store.theory.sorts)
+        self._begun: dict[tuple[int, int], Match | None] = {}
+        self._remembered = 0
 
     def extended(self, match: Match, pattern: int, subject: int) -> Match | None:
         """Go as far as is forced in making one atom into another."""
-        alone = self.store.alone
-        images, hard = dict(match[0]), list(match[1])
-        todo = [(alone[pattern], alone[subject])]
-        self.store.work += 4
+        own = self.begun(pattern, subject)
+        if own is None:
+            return None
+        images = match[0] | own[0]
+        self.store.work += 1 + len(images) // 16
+        if not match[0].items() <= images.items():
+            return None
+        if hard := [*match[1], *own[1]]:
+            todo, hard = self._eased(images, hard)
+            return self._forced(todo, images, hard)
+        return images, ()
+
+    def begun(self, pattern: int, subject: int) -> Match | None:
+        """Do so from no values. The same two meet again and again, so the result is shared."""
+        store, key = self.store, (pattern, subject)
+        store.work += 1
+        if key not in self._begun:
+            if self._remembered > MAX_REMEMBERED:
+                self._begun, self._remembered = {}, 0
+            images: Unifier = {}
+            self._begun[key] = self._forced(
+                [(store.alone[pattern], store.alone[subject])], images, []
+            )
+            self._remembered += 4 + len(images)
+            store.work += 3 + len(images) // 2
+        return self._begun[key]
+
+    def _forced(self, todo: list[Pair], images: Unifier, hard: list[Pair]) -> Match | None:
         while todo:
             if not self._descend(todo, images, hard):
                 return None
             if hard:
                 todo, hard = self._eased(images, hard)
-        self.store.work += len(images) // 2
         return images, tuple(hard)
 
     def _descend(self, todo: list[Pair], images: Unifier, hard: list[Pair]) -> bool:
@@ -72,13 +98,12 @@ class Matcher:
         """Return the pairs that the values so far have made easy, and those that are still hard."""
         store = self.store
         symbols, masks = store.symbol, store.mask
-        bound = {x: term for x, term in images.items() if symbols[x] == VARIABLE}
-        replace = Replacer(store, bound)
+        replace = Replacer(store, {x: t for x, t in images.items() if symbols[x] == VARIABLE})
         replace.update(images)
         easy, left, unbound = [], [], ~replace.mask
         for s, t in hard:
             store.work += 4
-            if done := frozenset(a for a in s if not masks[a] & unbound):
+            if done := frozenset([a for a in s if not masks[a] & unbound]):
                 easy.append((s - done, t ^ replace.sum(done)))
             elif len(s) > 1 and store.open.isdisjoint(s):
                 paired = self._paired(s, t)
@@ -109,8 +134,8 @@ class Matcher:
         store = self.store
         for a in sorted(s):
             store.work += len(s) + len(t)
-            if all(clash(store, a, other) for other in s if other != a):
-                options = [store.alone[b] for b in t if not clash(store, a, b)]
+            if all(store.clash(a, other) for other in s if other != a):
+                options = [store.alone[b] for b in t if not store.clash(a, b)]
                 if not options:
                     return [(store.alone[a], NOTHING)]
                 if len(options) == 1:
@@ -136,7 +161,7 @@ class Matcher:
                 yield compose(store, dict.fromkeys(free, NOTHING), way)
 
     def matches(self, pattern: int, subject: int) -> Iterator[Unifier]:
-        if match := self.extended(({}, ()), pattern, subject):
+        if match := self.begun(pattern, subject):
             yield from self.completions(match, self.store.mask[pattern], self.store.mask[subject])
 
 
@@ -151,11 +176,10 @@ class Redexes(dict[int, int | None]):
     def __init__(self, matcher: Matcher) -> None:
         self.matcher, self.store = matcher, matcher.store
         self.patterns: dict[int, list[int]] = {}
-        self.signs = 0
         for left, _ in self.store.theory.rules:
             pattern = self._copy(left)
             self.patterns.setdefault(self.store.symbol[pattern], []).append(pattern)
-            self.signs |= 1 << self.store.symbol[pattern] % SIGNS
+        self.signs = self.store.defined_signs
 
     def _copy(self, left: Term) -> int:
         translation = Translation(self.store)

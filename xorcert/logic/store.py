@@ -5,7 +5,7 @@ gone through in the same order in every run. A literal is an atom whose symbol i
 Variables come in pairs: clauses use the first, and their copies, which are apart, its twin.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from xorcert.algebra.signatures import Signature
@@ -47,6 +47,8 @@ class Store:
         self._pools: dict[str, int] = {}  # the mask of each sort's variables, without their twins
         self._sorts: list[str] = []  # of each symbol
         self._summands = 0
+        self.defined: set[int] = set()  # the symbols that have rules
+        self.defined_signs = 0
         self.variable_sort: dict[int, str] = {}
         self.twin: dict[int, Sum] = {}
         self.symbol: list[int] = []
@@ -66,6 +68,9 @@ class Store:
             self._numbers[symbol] = len(self.symbols)
             self.symbols.append(symbol)
             self.atoms.append({})
+            if symbol.name in self.signature.rules and not symbol.is_predicate:
+                self.defined.add(self._numbers[symbol])
+                self.defined_signs |= 1 << self._numbers[symbol] % SIGNS
             self._sorts.append(self.signature.sort(Atom(symbol.name)))
         return self._numbers[symbol]
 
@@ -103,14 +108,33 @@ class Store:
         return atom
 
     def _lasting_in(self, term: Sum) -> int:
-        """A summand lasts if no other has its symbol, or could be given it."""
+        """A summand lasts if no other can be made equal to it."""
         symbols = [self.symbol[atom] for atom in term]
         lasting = 0
         if len(term) <= SHORT_SUM and VARIABLE not in symbols and self.linear not in symbols:
             for atom, symbol in zip(term, symbols, strict=True):
-                if symbols.count(symbol) == 1:
+                if symbols.count(symbol) == 1 or all(
+                    b == atom or self.clash(atom, b) for b in term
+                ):
                     lasting |= self.lasting[atom]
         return lasting
+
+    def clash(self, a: int, b: int) -> bool:
+        """Say whether two atoms have different symbols at a place with no sum above it."""
+        symbols, args = self.symbol, self.args
+        waiting, seen = [(a, b)], set()
+        for pair in waiting:  # grows as it goes
+            a, b = pair
+            if symbols[a] != symbols[b]:
+                if VARIABLE not in (symbols[a], symbols[b]) and self.open.isdisjoint(pair):
+                    return True
+            elif pair not in seen and symbols[a] not in self.commutative:
+                seen.add(pair)
+                for s, t in zip(args[a], args[b], strict=True):
+                    if s is not t and len(s) == 1 == len(t):
+                        (a,), (b,) = s, t
+                        waiting.append((a, b))
+        return False
 
     def fresh(self, taken: int, sort: str = TOP) -> int:
         """Return the first variable of this sort that is outside the mask `taken`."""
@@ -305,6 +329,28 @@ class Translation:
                     self._plain[atom] = self._atom(atom)
             found = self._listed(term)
         return found
+
+    def renaming(self, names: Mapping[Atom, Atom]) -> Callable[[Sum], Term]:
+        """Return `plain`, but with other names for some of the variables that it has written."""
+        store = self.store
+        renamed = {min(self._stored[x]): name for x, name in names.items()}
+        mask = store.mask_of(renamed)
+
+        def plain(term: Sum) -> Term:
+            if not store.mask_of(term) & mask:
+                return self.plain(term)
+            return Term(ordered(map(summand, term)))
+
+        def summand(atom: int) -> Atom:
+            if not store.mask[atom] & mask:
+                return self.plain(store.alone[atom])[0]
+            if atom not in renamed:
+                name = store.symbols[store.symbol[atom]].name
+                args = tuple(map(plain, store.args[atom]))
+                renamed[atom] = store.signature.oriented(Atom(name, args))
+            return renamed[atom]
+
+        return plain
 
     def write_as(self, atom: int, plain: Atom) -> None:
         self._plain[atom] = plain

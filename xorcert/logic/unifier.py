@@ -38,23 +38,6 @@ class _Solved(NamedTuple):
     derivation: Derivation
 
 
-def clash(store: Store, a: int, b: int) -> bool:
-    """Say whether two atoms have different symbols at a place with no sum above it."""
-    symbols, args = store.symbol, store.args
-    waiting, seen = [(a, b)], set()
-    while waiting:
-        a, b = pair = waiting.pop()
-        if symbols[a] != symbols[b]:
-            if VARIABLE not in (symbols[a], symbols[b]) and store.open.isdisjoint(pair):
-                return True
-        elif pair not in seen and symbols[a] not in store.commutative:
-            seen.add(pair)
-            for s, t in zip(args[a], args[b], strict=True):
-                if s is not t and len(s) == 1 == len(t):
-                    waiting.append((min(s), min(t)))
-    return False
-
-
 def lies_in(store: Store, x: int, atom: int) -> bool:
     """Say whether a variable is in an application with no sum above it."""
     waiting, seen, bit = [atom], {atom}, store.mask[x]
@@ -99,7 +82,7 @@ def partners(store: Store, atom: int, rigid: Iterable[int]) -> list[int]:
         if other != atom and may_equal(store, atom, other):
             if store.symbol[other] == VARIABLE and lies_in(store, other, atom):
                 continue
-            if not clash(store, atom, other):
+            if not store.clash(atom, other):
                 found.append(other)
     return found
 

@@ -3,19 +3,37 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from xorcert.clauses import invariants as i
 from xorcert.clauses.literals import Clause, variables_of
 from xorcert.errors import Undecided
-from xorcert.logic.evidence.endings import Added, Differs, Used, ending
+from xorcert.logic.evidence.endings import Added, Differs, Move, ending
 from xorcert.logic.evidence.order import ranked
+from xorcert.logic.index import Print
 from xorcert.logic.saturation.clauses import Derived, Finish, Inversion
 from xorcert.logic.saturation.engine import Saturation
 from xorcert.logic.store import VARIABLE, Sum, Translation
-from xorcert.logic.unifier import Log, clash, may_equal
-from xorcert.terms import Atom, named
+from xorcert.logic.unifier import Log, may_equal
+from xorcert.terms import Atom, Term, named
+
+Plain = Callable[[Sum], Term]
+SPLITS = frozenset([i.Cancel, i.Commute, i.Solve, i.Unfold])
+
+
+def _cases_of(kind: type, *fields: Any) -> list[Log]:
+    """List the logs within a step of one of the `SPLITS`."""
+    if kind is i.Commute:
+        return list(fields[-2:])
+    if kind is i.Solve:
+        return list(fields[-1])
+    logs = [log for _, log in fields[-1]]
+    return [fields[1], *logs] if kind is i.Unfold else logs
+
+
+def _is_plain(moves: Sequence[Move]) -> bool:
+    return not any(isinstance(move, Differs) for move in moves)
 
 
 class Writer:
@@ -34,12 +52,13 @@ class Writer:
         self.lemmas: dict[Derived, int] = {}
         store = self.store
         # As the checker goes through them: by predicate, and in a space by summand.
-        self.sources: dict[int, dict[int, list[tuple[Derived, int]]]] = defaultdict(dict)
+        self.sources: dict[int, dict[int, list[tuple[Derived, int, Print]]]] = defaultdict(dict)
         for each in generators:
             symbol = store.symbol[each.head]
             summands = store.args[each.head][0] if symbol in search.spans else [each.head]
             for atom in summands:
-                self.sources[symbol].setdefault(store.symbol[atom], []).append((each, atom))
+                sources = self.sources[symbol].setdefault(store.symbol[atom], [])
+                sources.append((each, atom, search.prints[atom]))
 
     def closure(self, own: Sequence[Derived], logs: Sequence[Log]) -> i.Closure:
         """Write the generators `own`, and the proofs in `logs` with their lemmas."""
@@ -71,8 +90,10 @@ class Writer:
                     )
             elif isinstance(item, Inversion):
                 waiting += self._logs(item)
-            elif isinstance(item, list | tuple):
-                waiting += [each for each in item if isinstance(each, list | tuple | Inversion)]
+            elif isinstance(item, list):
+                waiting += item
+            elif isinstance(item, tuple) and item[0] in SPLITS:
+                waiting += _cases_of(*item)
         return [each for each in found if each.inversion]
 
     def _logs(self, inversion: Inversion) -> list[Log]:
@@ -103,7 +124,13 @@ class Writer:
         found: list[i.Step] = []
         for entry in log:
             if isinstance(entry, Finish):
-                found += map(self._use, ending(self.search, self.generators, entry))
+                moves = ending(self.search, self.generators, entry)
+                plain: Plain = self.plain
+                # To rename is to build the whole case anew, and the last steps can do without.
+                if found and isinstance(last := found[-1], i.Rename) and _is_plain(moves):
+                    found.pop()
+                    plain = self.translation.renaming(dict(zip(last.new, last.old, strict=True)))
+                found += [self._use(move, plain) for move in moves]
             elif not isinstance(entry, Inversion):
                 found.append(self._step(*entry))
             elif entry.shortcut is not None:
@@ -112,22 +139,25 @@ class Writer:
                 found.append(self._inversion(entry))
         return tuple(found)
 
-    def _use(self, move: Used | Added | Differs) -> i.Step:
-        store, plain = self.store, self.plain
+    def _use(self, move: Move, plain: Plain) -> i.Step:
+        store = self.store
         if isinstance(move, Added):
             return i.Add(store.symbols[move.space].name, tuple(map(plain, move.terms)))
         if isinstance(move, Differs):
             left, right = move
             return i.Differ(plain(left), plain(right), self.steps(self.refutation(left ^ right)))
         clause, values = move
+        variables = store.variables(clause.mask)
+        terms = [plain(values.get(x, store.alone[x])) for x in variables]
         if clause.inversion:
             number = self.lemmas.setdefault(clause, len(self.lemmas) + 1)
-            return i.Cite(number, {self.atom(x).name: plain(term) for x, term in values.items()})
-        names, sigma = self.names.get(clause), {}
-        for x in store.variables(clause.mask):
-            name = self.atom(min(store.twin[x])).name if names is None else names[x]
-            sigma[name] = plain(values.get(x, store.alone[x]))
-        return i.Generate(self.generators[clause], sigma)
+            pairs = zip(map(self.atom, variables), terms, strict=True)
+            return i.Cite(number, {x.name: term for x, term in pairs if term != (x,)})
+        if own := self.names.get(clause):
+            names = [own[x] for x in variables]
+        else:
+            names = [self.plain(store.twin[x])[0].name for x in variables]
+        return i.Generate(self.generators[clause], dict(zip(names, terms, strict=True)))
 
     def _step(self, kind: Any, *fields: Any) -> i.Step:
         atom, steps = self.atom, self.steps
@@ -180,14 +210,19 @@ class Writer:
         store, atom, found = self.store, inversion.atom, {}
         if atom is None:
             return {}
+        prints = self.search.prints
+        at, own = prints[atom]
         for symbol, sources in self.sources[store.symbol[inversion.literal]].items():
             if VARIABLE != symbol != store.symbol[atom] != VARIABLE:
                 continue
-            for source, summand in sources:
+            for source, summand, (positions, symbols) in sources:
+                is_apart = (positions & at).bit_count() != (symbols & own).bit_count()
+                if is_apart and not (symbols | own) & prints.sums:  # so they clash
+                    continue
                 key: tuple[Derived | None, int] = source, summand
                 if key in inversion.cases or not may_equal(store, atom, summand):
                     continue
-                if not clash(store, atom, summand):
+                if not store.clash(atom, summand):
                     found[key] = self.refutation(source.apart(store)[summand] ^ {atom})
         return found
 

@@ -13,7 +13,9 @@ from xorcert.logic.unifier import Leaf, Unifier
 from xorcert.logic.variants import EQUALITY
 
 
-def after(store: Store, state: State, leaf: Leaf, partner: Derived | None = None) -> State:
+def after(
+    store: Store, state: State, leaf: Leaf, partner: Derived | None = None, is_noted: bool = True
+) -> State:
     """Apply a unifier. The twins that are left of the partner's copy get variables of their own."""
     sigma, log, taken = leaf
     copy = 0 if partner is None else partner.mask << 1
@@ -35,7 +37,7 @@ def after(store: Store, state: State, leaf: Leaf, partner: Derived | None = None
         if mark or literal not in goals:
             goals[literal] = max(mark, goals.get(literal, mark))
         mask |= masks[literal]
-    origin = Origin(mask, state.origin, (sigma,), partner)
+    origin = Origin(mask, state.origin, (sigma,), partner if is_noted else None)
     return State(head, goals, taken & ~copy, log, origin, state.scope)
 
 

@@ -13,6 +13,8 @@ from xorcert.logic.variants import Variant
 # How the derivation of a goal compares with that of the main goal of the lemma that is proved.
 UNRELATED, NO_LARGER, SMALLER = range(3)
 
+JOINED_DEPTH = 12
+
 Goals = dict[int, int]  # literals with those marks
 # Clauses, each with values for its variables.
 Uses = Sequence[tuple["Derived", Bindings]]
@@ -36,12 +38,19 @@ class Scope(NamedTuple):
     """Where a clause stands in the proof. It is not needed once any of `sources` is gone.
 
     `fed` has a bit for each lemma that it comes from, and `fed_back` for each that took its own.
+    `depth` is the number of lemmas between it and the program's clause.
     """
 
     lemma: Derived | None
     sources: tuple[Derived, ...]
     fed: int = 0
     fed_back: int = 0
+    depth: int = 0
+
+    @property
+    def may_join(self) -> bool:
+        """A long line of lemmas may end only once each part of a tuple is subsumed by itself."""
+        return self.depth < JOINED_DEPTH
 
 
 class State(NamedTuple):
@@ -89,6 +98,8 @@ class Derived:
         "assumed",
         "body",
         "cited_by",
+        "defined",
+        "goals",
         "head",
         "inversion",
         "is_done",
@@ -116,12 +127,14 @@ class Derived:
         assumed: tuple[int, ...] = (),
     ) -> None:
         self.head, self.body, self.known, self.assumed = head, body, known, assumed
-        mask = signs = 0
-        for literal in head, *body, *known, *assumed:
+        self.goals = body + known + assumed
+        mask, signs = store.mask[head], store.signs[head]
+        for literal in self.goals:
             mask |= store.mask[literal]
             signs |= store.signs[literal]
         self.mask, self.signs = mask, signs
         self.lasting = 0  # symbols that each clause has which this one subsumes
+        self.defined: frozenset[int] | None = None  # its applications that have rules
         self.marks: Mapping[int, int] = {}
         self.uses: Uses | None = None
         self.inversion: Inversion | None = None
@@ -130,9 +143,8 @@ class Derived:
         self.is_done = self.is_gone = False
         self._apart: Replacer | None = None
 
-    @property
-    def goals(self) -> tuple[int, ...]:
-        return (*self.body, *self.known, *self.assumed)
+    def marked_goals(self) -> Goals:
+        return {literal: self.marks.get(literal, UNRELATED) for literal in self.goals}
 
     def apart(self, store: Store) -> Replacer:
         if self._apart is None:

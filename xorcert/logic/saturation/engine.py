@@ -67,9 +67,9 @@ class Saturation:
         self.store, self.unify = prepared.store, redexes.matcher.unify
         self.knowledge = Knowledge(prepared, redexes.matcher)
         self.spans = self.knowledge.spans
-        self.simplify = Simplifier(self.knowledge, assumptions)
         self.select = Selector(self.knowledge, self.sources, on_demand)
-        prints = Prints(self.store)
+        self.simplify = Simplifier(self.knowledge, assumptions, self.select.loops)
+        self.prints = prints = Prints(self.store)
         self.agenda = Agenda(self.store, max_clauses)
         self.kept = Kept(prints, self.knowledge, assumptions)
         self.unused: Index[Variant] = Index(prints)
@@ -156,7 +156,7 @@ class Saturation:
                 state.log.append(inversion)
                 self._wait(inversion)
             else:
-                simplified = self.simplify(state.head, state.goals)
+                simplified = self.simplify(state.head, state.goals, None, state.scope.may_join)
                 uses = self._push(simplified, state.origin, state.scope, not self.is_started)
                 state.log.append(Finish(state.head, tuple(state.goals), uses))
 
@@ -202,11 +202,12 @@ class Saturation:
 
     def _is_thinned(self, clause: Derived, is_input: bool) -> bool:
         """Drop what the generators give anyway, or what a second copy of a goal says again."""
-        store, knowledge = self.store, self.knowledge
-        goals = {literal: clause.marks.get(literal, UNRELATED) for literal in clause.goals}
+        store, knowledge, goals = self.store, self.knowledge, clause.marked_goals()
         if self.spans:
             subject = Subject(clause, knowledge, self.assumptions)
-            simplified = self.simplify(subject.lowered_head(), goals, subject.thin)
+            simplified = self.simplify(
+                subject.lowered_head(), goals, subject.thin, clause.scope.may_join
+            )
             forms = [(each.head, each.body) for each in simplified.clauses]
             if forms != [(clause.head, clause.body)]:
                 origin, scope = clause.origin, clause.scope
@@ -228,7 +229,8 @@ class Saturation:
         if taker and taker(clause, selected is None):
             return
         if selected is None:
-            self.add_generator(clause)
+            if not self._is_split(clause):
+                self.add_generator(clause)
             return
         if selected.literal in clause.body:  # else it subsumes its own cases
             self.kept.add(clause)
@@ -237,6 +239,16 @@ class Saturation:
             clause.cited_by.append((clause.scope.lemma, mark))
         self._add_lemma(clause, selected)
 
+    def _is_split(self, clause: Derived) -> bool:
+        """Take apart a tuple that was kept whole for goals which have since been deferred."""
+        if not clause.body or self.store.symbol[clause.head] not in self.spans:
+            return False
+        simplified = self.simplify(clause.head, clause.marked_goals())
+        if len(simplified.clauses) < 2:
+            return False
+        clause.uses = self._push(simplified, clause.origin, clause.scope, is_input=False)
+        return True
+
     def _add_lemma(self, clause: Derived, selected: Selected) -> None:
         literal, atom, is_exhaustive = selected
         if not is_exhaustive:
@@ -244,8 +256,9 @@ class Saturation:
             self._give_up(f"a variable is a summand in a goal of {name}")
         goals = dict.fromkeys(clause.goals, UNRELATED) | {literal: NO_LARGER}
         # Another lemma may come to cite this one, so it outlasts the generators that it came from.
-        query = clause.scope.sources[:1] if self.store.symbol[clause.head] in self.takers else ()
-        scope = clause.scope._replace(lemma=clause, sources=query)
+        outer = clause.scope
+        query = outer.sources[:1] if self.store.symbol[clause.head] in self.takers else ()
+        scope = Scope(clause, query, outer.fed, outer.fed_back, outer.depth + 1)
         state = State(clause.head, goals, clause.mask, [], clause.origin, scope)
         clause.inversion = Inversion(state, literal, atom, False)
         if self.cuts_loops and atom and not query and self.select.may_defer(clause, literal):
@@ -294,8 +307,7 @@ class Saturation:
             goals = dict.fromkeys(variant.body, UNRELATED)
             state = State(variant.head, goals, mask, [], Origin(mask, variant), TOP_LEVEL)
             for leaf in self.unify.logged([goal ^ {variant.head}], mask | copy.mask << 1, []):
-                case = after(store, state, leaf, copy)
-                self._advance(case._replace(origin=case.origin._replace(partner=None)))
+                self._advance(after(store, state, leaf, copy, is_noted=False))
 
     def add_generator(self, generator: Derived) -> None:
         store, knowledge = self.store, self.knowledge
@@ -347,16 +359,17 @@ class Saturation:
         if theirs.fed_back & bit and self._cut(inversion, leaves[0].sigma):
             return
         fed_back = own.fed_back | theirs.fed_back | theirs.fed & bit
-        scope = Scope(own.lemma, (*own.sources, generator), own.fed | theirs.fed | bit, fed_back)
+        fed = own.fed | theirs.fed | bit
+        scope = Scope(own.lemma, (*own.sources, generator), fed, fed_back, own.depth)
         if not parts and space not in self.spans and self._is_apart(state, literal):
             # One fact is enough for a goal that shares no variable.
             inversion.shortcut, scope = [], state.scope
             leaves = [leaves[0]._replace(log=[])]
+        # The attacker's own steps are not noted, but found again when a proof is written.
         is_built = self.knowledge.constructors.get((space, store.symbol[summand])) is generator
+        state = State(state.head, goals, state.taken, state.log, state.origin, scope)
         for leaf in leaves:
-            case = after(store, state._replace(goals=goals, scope=scope), leaf, generator)
-            if is_built:  # the attacker's own steps are found again when a proof is written
-                case = case._replace(origin=case.origin._replace(partner=None))
+            case = after(store, state, leaf, generator, is_noted=not is_built)
             if inversion.shortcut is not None:
                 case = case._replace(log=inversion.shortcut)
             self._advance(case, is_built or not inversion.is_nested)

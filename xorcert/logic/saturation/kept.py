@@ -29,15 +29,16 @@ class Kept:
         for general in sorted(candidates, key=lambda each: each.inversion is not None):
             if general.inversion and not self._may_subsume(general, clause):
                 continue
-            for sigma in subject.matchers(general):
-                if general.inversion and lemma and is_proving:
-                    main = general.apart(store).literal(general.inversion.literal)
-                    mark = clause.marks.get(Replacer(store, sigma).literal(main), UNRELATED)
-                    if not may_cite(lemma, general, mark):
-                        break
-                    general.cited_by.append((lemma, mark))
-                clause.uses = [(general, general.values(store, sigma))]
-                return True
+            if (sigma := subject.matcher_of(general)) is None:
+                continue
+            if general.inversion and lemma and is_proving:
+                main = general.apart(store).literal(general.inversion.literal)
+                mark = clause.marks.get(Replacer(store, sigma).literal(main), UNRELATED)
+                if not may_cite(lemma, general, mark):
+                    continue
+                general.cited_by.append((lemma, mark))
+            clause.uses = [(general, general.values(store, sigma))]
+            return True
         return False
 
     def _may_subsume(self, lemma: Derived, clause: Derived) -> bool:
@@ -52,11 +53,15 @@ class Kept:
     def retire(self, generator: Derived) -> None:
         """Replace the generators that a new one subsumes."""
         store, knowledge = self.store, self.knowledge
+        head = generator.apart(store).literal(generator.head)
         for old in self.index.find(generator.head):
             if old.inversion or old.is_gone or generator.lasting & ~old.signs:
                 continue
             if old is generator or knowledge.is_routine(old):
                 continue
-            for sigma in Subject(old, knowledge, self.assumptions).matchers(generator):
+            if knowledge.matcher.begun(head, old.head) is None:
+                continue
+            if (
+                sigma := Subject(old, knowledge, self.assumptions).matcher_of(generator)
+            ) is not None:
                 old.is_gone, old.uses = True, [(generator, generator.values(store, sigma))]
-                break

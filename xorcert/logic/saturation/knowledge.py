@@ -10,12 +10,13 @@ from xorcert.logic.matching import Matcher, twins
 from xorcert.logic.preparation import Place, Prepared
 from xorcert.logic.saturation.clauses import Derived
 from xorcert.logic.span import Span
-from xorcert.logic.store import VARIABLE, Sum, Symbol
-from xorcert.logic.unifier import clash
+from xorcert.logic.store import NOTHING, VARIABLE, Sum, Symbol
 from xorcert.logic.variants import Variant, as_written
 
 # For each space, the atoms that a clause's goals put in it.
 Given = dict[int, set[int]]
+# Generators, each with a summand of its head, by that summand's place.
+Givers = dict[Place, list[tuple[Derived, int]]]
 
 
 class Knowledge:
@@ -29,8 +30,8 @@ class Knowledge:
         self.constructors: dict[Place, Derived] = {}
         self._fitting: dict[tuple[int, int], bool] = {}
         # Generators of sums, each with a largest summand that has all the head's variables.
-        self.masks: dict[Place, list[tuple[Derived, int]]] = defaultdict(list)
-        self.givers: dict[Place, list[Derived]] = defaultdict(list)
+        self.masks: Givers = defaultdict(list)
+        self.givers: Givers = defaultdict(list)
         self.inclusions: list[Derived] = []  # lemmas, each of which may cite those before it
         self.above: dict[int, list[int]] = {space: [space] for space in self.spans}
         for space, found in self.above.items():
@@ -63,7 +64,8 @@ class Knowledge:
 
     def given(self, literals: Iterable[int]) -> Given:
         """Return the atoms that these literals, each of one atom, put in each space."""
-        store, found = self.store, {space: set[int]() for space in self.spans}
+        store = self.store
+        found: Given = {space: set() for space in self.spans}
         for literal in literals:
             for space in self.above[store.symbol[literal]]:
                 found[space] |= store.args[literal][0]
@@ -88,7 +90,7 @@ class Knowledge:
         if generator.body or store.symbol[top] == VARIABLE or self.is_routine(generator):
             return
         if len(term) == 1:
-            self.givers[space, store.symbol[top]].append(generator)
+            self.givers[space, store.symbol[top]].append((generator, top))
         elif store.mask[top] == store.mask[generator.head]:
             self.masks[space, store.symbol[top]].append((generator, top))
 
@@ -96,7 +98,7 @@ class Knowledge:
         """Say whether a constructor gives this application from its arguments."""
         store = self.store
         constructor = self.constructors.get((space, store.symbol[atom]))
-        if constructor is None or not store.theory.sorts:
+        if constructor is None or not self.matcher.has_sorts:
             return constructor is not None
         if (found := self._fitting.get((constructor.head, atom))) is None:
             patterns = store.args[min(store.args[constructor.head][0])]
@@ -113,7 +115,8 @@ class Knowledge:
             return False
         for term in self.store.args[atom]:
             if len(term) == 1:
-                if not self.is_built(space, min(term), given):
+                (inner,) = term
+                if inner not in given and not self.is_built(space, inner, given):
                     return False
             elif self.spans[space].reduce(self.unbuilt(space, term, given)):
                 return False
@@ -121,6 +124,9 @@ class Knowledge:
         return True
 
     def unbuilt(self, space: int, term: Sum, given: set[int]) -> Sum:
+        if len(term) == 1:
+            (atom,) = term
+            return NOTHING if self.is_built(space, atom, given) else term
         built = [atom for atom in term if self.is_built(space, atom, given)]
         return term.difference(built) if built else term
 
@@ -156,7 +162,7 @@ class Assumptions:
                 sums = [store.args[guard][0] ^ store.args[guard][1]]
             else:
                 copies = [copy for _, copy in self.denials[store.symbol[guard]]]
-                sums = [store.alone[guard] ^ {c} for c in copies if not clash(store, guard, c)]
+                sums = [store.alone[guard] ^ {c} for c in copies if not store.clash(guard, c)]
             unify = self.matcher.unify
             found = self._is_safe[guard] = not any(
                 unify([term], store.mask_of(term)) for term in sums

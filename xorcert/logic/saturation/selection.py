@@ -13,6 +13,7 @@ from xorcert.logic.unifier import is_sheltered, partners
 
 # A generator whose head is a sum leaves more to be cancelled.
 SUM_WAYS = 3
+SECRET_DEPTH = 6
 MAX_OPTIONS = 12  # summands of one goal that are compared
 
 
@@ -44,7 +45,7 @@ class Loops:
             if store.lasting[literal] & ~store.signs[head] or self.among([literal]):
                 continue
             copy = twins(store, mask).literal(literal)
-            match = self.matcher.extended(({}, ()), copy, head)
+            match = self.matcher.begun(copy, head)
             if match is None or match[1]:
                 continue
             images = {x: match[0][min(store.twin[x])] for x in store.variables(mask)}
@@ -63,7 +64,7 @@ class Loops:
         store, found = self.store, []
         for literal in goals:
             for copy, growing in self.patterns.get(store.symbol[literal], {}).items():
-                match = self.matcher.extended(({}, ()), copy, literal)
+                match = self.matcher.begun(copy, literal)
                 if match and not match[1] and all(self._is_variable(match[0][y]) for y in growing):
                     found.append(literal)
                     break
@@ -117,18 +118,24 @@ class Selector:
             if space not in self.spans or len(args[0]) != 1:
                 continue
             (atom,) = args[0]
-            place = space, store.symbol[atom]
-            if place not in knowledge.constructors:
-                if self._is_secret(space, atom):
-                    return literal
-            elif found is None and place in knowledge.data and knowledge.builds(space, atom):
+            if self.is_under_way and self._is_secret(space, atom, SECRET_DEPTH):
+                return literal
+            is_data = (space, store.symbol[atom]) in knowledge.data
+            if found is None and is_data and knowledge.builds(space, atom):
                 found = literal
         return found
 
-    def _is_secret(self, space: int, atom: int) -> bool:
-        if self.store.symbol[atom] == VARIABLE or atom in self.store.open or not self.is_under_way:
+    def _is_secret(self, space: int, atom: int, depth: int) -> bool:
+        """Say whether nothing gives an atom so far, but perhaps a constructor from a secret."""
+        store, knowledge = self.store, self.knowledge
+        if store.symbol[atom] == VARIABLE or atom in store.open or atom in self.spans[space].atoms:
             return False
-        return not self.sources(space, atom)
+        if (space, store.symbol[atom]) not in knowledge.constructors:
+            return not self.sources(space, atom)
+        if not depth or not knowledge.builds(space, atom) or len(self.sources(space, atom)) > 1:
+            return False
+        parts = [min(term) for term in store.args[atom] if len(term) == 1]
+        return any(self._is_secret(space, part, depth - 1) for part in parts)
 
     def may_defer(self, clause: Derived, literal: int) -> bool:
         return not self._is_due(clause, literal, self._loose_in_head(clause))

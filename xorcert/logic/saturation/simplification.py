@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from xorcert.logic.saturation.clauses import Derived, Goals
 from xorcert.logic.saturation.knowledge import Assumptions, Given, Knowledge
+from xorcert.logic.saturation.selection import Loops
 from xorcert.logic.store import Bindings, Replacer, Sum
 from xorcert.logic.unifier import is_sheltered
 
@@ -25,13 +26,18 @@ class Simplified(NamedTuple):
 
 
 class Simplifier:
-    def __init__(self, knowledge: Knowledge, assumptions: Assumptions) -> None:
+    def __init__(self, knowledge: Knowledge, assumptions: Assumptions, loops: Loops) -> None:
         self.store, self.unify = knowledge.store, knowledge.matcher.unify
         self.knowledge, self.assumptions = knowledge, assumptions
-        self.spans = knowledge.spans
+        self.spans, self.loops = knowledge.spans, loops
 
-    def __call__(self, head: int, marks: Goals, thin: Thin | None = None) -> Simplified:
-        """Return clauses in whose goals no space has a loose variable in a sum."""
+    def __call__(
+        self, head: int, marks: Goals, thin: Thin | None = None, may_join: bool = False
+    ) -> Simplified:
+        """Return clauses in whose goals no space has a loose variable in a sum.
+
+        With `may_join`, a tuple stays one head while there are goals, so that they are solved once.
+        """
         is_first = thin is None  # a second pass would undo a change of variable that did not help
         store, thin = self.store, thin or self.knowledge.unbuilt
         shifts: list[Bindings] = []
@@ -46,10 +52,14 @@ class Simplifier:
             head, goals = replace(head), list(map(replace, (*body, *known, *assumed)))
             marks = {replace(literal): mark for literal, mark in marks.items() if mark}
         clauses = []
-        for piece in self._heads(head, body, given, thin):
-            if piece not in body:
-                clauses.append(self._clause(piece, body, known, assumed))
-                clauses[-1].marks = marks
+        pieces = [each for each in self._heads(head, body, given, thin) if each not in body]
+        if may_join and body and len(pieces) > 1 and len(store.args[head][0]) == 1:
+            for piece in pieces:
+                self.loops.learn(piece, body)
+            pieces = [head]
+        for piece in pieces:
+            clauses.append(self._clause(piece, body, known, assumed))
+            clauses[-1].marks = marks
         return Simplified(clauses, shifts)
 
     def _reduced(

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 
 from xorcert.logic.matching import Match
 from xorcert.logic.saturation.clauses import Derived
-from xorcert.logic.saturation.knowledge import Assumptions, Knowledge
+from xorcert.logic.saturation.knowledge import Assumptions, Givers, Knowledge
 from xorcert.logic.store import VARIABLE, Bindings, Replacer, Sum
 from xorcert.logic.unifier import Unifier
 
@@ -47,24 +47,34 @@ class Subject:
     def matchers(self, general: Derived) -> Iterator[Unifier]:
         """Yield values for the copy's variables under which `general` gives this clause."""
         head = general.apart(self.store).literal(general.head)
-        if match := self.matcher.extended(({}, ()), head, self.clause.head):
+        if match := self.matcher.begun(head, self.clause.head):
             for sigma in self.covers(general, match):
                 if self._gives_known(general, sigma) and self._is_irreducible(general, sigma):
                     yield sigma
 
+    def matcher_of(self, general: Derived) -> Unifier | None:
+        return next(self.matchers(general), None)
+
     def _is_irreducible(self, general: Derived, sigma: Unifier) -> bool:
         """A clause speaks of irreducible instances only. In a sum, a reducible one may cancel."""
-        store, rules = self.store, self.store.signature.rules
-        if not rules:
+        store = self.store
+        if general.defined is None:
+            general.defined = self._defined(general)
+        if not general.defined:
             return True
-        own = set(store.below([self.clause.head, *self.clause.goals]))
+        if self.clause.defined is None:
+            self.clause.defined = self._defined(self.clause)
+        replace, apart = Replacer(store, sigma), general.apart(store)
         return all(
-            self._image(general, atom, sigma) in own
-            for atom in store.below([general.head, *general.goals])
-            if store.symbol[atom] != VARIABLE
-            and store.symbols[store.symbol[atom]].name in rules
-            and not store.symbols[store.symbol[atom]].is_predicate
+            replace.literal(apart.literal(a)) in self.clause.defined for a in general.defined
         )
+
+    def _defined(self, clause: Derived) -> frozenset[int]:
+        store, defined = self.store, self.store.defined
+        if not clause.signs & store.defined_signs:
+            return frozenset()
+        inside = store.below([clause.head, *clause.goals])
+        return frozenset([atom for atom in inside if store.symbol[atom] in defined])
 
     def covers(self, general: Derived, match: Match) -> Iterator[Unifier]:
         """Extend a match so that all goals but those in `known` follow from this clause's."""
@@ -144,8 +154,8 @@ class Subject:
             self._is_sum_given(space, term, given, depth) for term in store.args[atom]
         )
         if not is_given and depth:
-            givers = knowledge.givers.get((space, store.symbol[atom]), ())
-            is_given = any(self._gives(each, atom, given, depth - 1) for each in givers)
+            givers = self._fitting(knowledge.givers, space, atom)
+            is_given = any(self._gives(*each, atom, given, depth - 1) for each in givers)
         if is_given:
             given.add(atom)
         else:
@@ -153,25 +163,33 @@ class Subject:
         return is_given
 
     def _is_sum_given(self, space: int, term: Sum, given: set[int], depth: int) -> bool:
+        if len(term) == 1:
+            (atom,) = term
+            return self._is_given(space, atom, given, depth)
         left = frozenset(a for a in term if not self._is_given(space, a, given, depth))
         return not left or not self.knowledge.spans[space].reduce(left)
 
-    def _gives(self, generator: Derived, atom: int, given: set[int], depth: int) -> bool:
-        (summand,) = self.store.args[generator.head][0]
-        for values in self._instances(generator, summand, atom, given, depth):
+    def _fitting(self, table: Givers, space: int, atom: int) -> list[tuple[Derived, int]]:
+        """List the generators in the table whose summands have only symbols of `atom`."""
+        lasting, absent = self.store.lasting, ~self.store.signs[atom]
+        entries = table.get((space, self.store.symbol[atom]), ())
+        return [each for each in entries if not lasting[each[1]] & absent and not each[0].is_gone]
+
+    def _gives(
+        self, generator: Derived, summand: int, atom: int, given: set[int], depth: int
+    ) -> bool:
+        values = next(self._instances(generator, summand, atom, given, depth), None)
+        if values is not None:
             self.helpers.append((generator, values))
-            return True
-        return False
+        return values is not None
 
     def _instances(
         self, generator: Derived, summand: int, atom: int, given: set[int], depth: int
     ) -> Iterator[Bindings]:
         """Yield values that make a summand of a generator's head `atom`, and its goals hold."""
         store, space = self.store, self.store.symbol[generator.head]
-        if generator.is_gone or store.lasting[summand] & ~store.signs[atom]:
-            return
         pattern = generator.apart(store).literal(summand)
-        if match := self.matcher.extended(({}, ()), pattern, atom):
+        if match := self.matcher.begun(pattern, atom):
             for sigma in self.covers(generator, match):
                 values = generator.values(store, sigma)
                 goals = generator.known
@@ -195,7 +213,7 @@ class Subject:
     def _row_for(self, space: int, term: Sum) -> Sum | None:
         store = self.store
         for atom in term:
-            for generator, summand in self.knowledge.masks.get((space, store.symbol[atom]), ()):
+            for generator, summand in self._fitting(self.knowledge.masks, space, atom):
                 for values in self._instances(generator, summand, atom, self.given[space], 0):
                     row = Replacer(store, values).sum(store.args[generator.head][0])
                     if row and max(row, key=store.rank) == atom:
