@@ -6,6 +6,7 @@ Readers know a name by its key, which is the same however the name was quoted or
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from itertools import chain, count
 
 from xorcert.errors import InputError, Place
@@ -23,6 +24,7 @@ OBJECT = "~"
 _BARE = re.compile(r"[a-z][A-Za-z0-9_]*")
 
 
+@lru_cache(maxsize=1024)
 def atom_key(text: str) -> str:
     """Write an atom's characters as Prolog would, but with escapes that our own terms allow."""
     if _BARE.fullmatch(text):

@@ -8,7 +8,8 @@ from xorcert.languages.horn.clauses import Read
 from xorcert.languages.horn.names import Names
 from xorcert.languages.prolog.sentences import Sentence, Text, key_of
 from xorcert.languages.prolog.terms import ARITHMETIC, Terms
-from xorcert.languages.prolog.trees import Node, Walk, operands, unwound
+from xorcert.languages.prolog.trees import FRAMES, Node, operands
+from xorcert.limits import more_frames
 from xorcert.messages import quoted
 from xorcert.programs import DIF, EQUALS, Literal, Signature, variables_of
 from xorcert.syntax.names import canonical
@@ -83,13 +84,15 @@ class Clauses:
         self._begin(sentence)
         node = sentence.node
         is_rule = node.is_(":-", 2)
-        head = self._head(node.args[0] if is_rule else node)
-        bodies = unwound(self._bodies(node.args[1])) if is_rule else [()]
+        with more_frames(FRAMES):
+            head = self._head(node.args[0] if is_rule else node)
+            bodies = self._bodies(node.args[1]) if is_rule else [()]
         self.found += [Read(head, body, sentence.place, label) for body in bodies]
 
     def query(self, sentence: Sentence) -> Read:
         self._begin(sentence)
-        return Read(None, self._named(unwound(self._bodies(sentence.node))), sentence.place)
+        with more_frames(FRAMES):
+            return Read(None, self._named(self._bodies(sentence.node)), sentence.place)
 
     def _begin(self, sentence: Sentence) -> None:
         self.budget.remaining()
@@ -129,7 +132,7 @@ class Clauses:
         first = self.sentence.source.text[node.at]
         return first.isupper() or first == "_"
 
-    def _bodies(self, node: Node) -> Walk[list[Body]]:
+    def _bodies(self, node: Node) -> list[Body]:
         """Return the conjunctions of which one must hold."""
         self.budget.remaining()
         parts: list[list[Body]] = []
@@ -138,12 +141,12 @@ class Clauses:
             return [(self._literal(node),)]
         if node.is_(";", 2) or node.is_("|", 2):
             for each in operands(node, ";", "|"):
-                parts.append((yield self._bodies(each)))
+                parts.append(self._bodies(each))
             bodies = list(chain.from_iterable(parts))
             return bodies if len(bodies) <= MAX_ALTERNATIVES else [self._named(bodies)]
         if node.is_(",", 2):
             for each in operands(node, ","):
-                parts.append((yield self._bodies(each)))
+                parts.append(self._bodies(each))
             if prod(map(len, parts)) > MAX_ALTERNATIVES:
                 parts = [[self._named(part)] for part in parts]
             return [tuple(chain.from_iterable(choice)) for choice in product(*parts)]
@@ -153,7 +156,7 @@ class Clauses:
                 raise self._error(
                     called, "'call' needs a goal that is written out; write that goal"
                 )
-            parts.append((yield self._bodies(called._replace(args=(*called.args, *more)))))
+            parts.append(self._bodies(called._replace(args=(*called.args, *more))))
             return parts[0]
         return [() if node.is_("true", 0) else (self._goal(node),)]
 

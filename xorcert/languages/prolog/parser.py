@@ -5,12 +5,11 @@ from typing import NamedTuple
 from xorcert.errors import InputError
 from xorcert.languages.horn.listing import Listing, Token
 from xorcert.languages.prolog.tokens import token_at
-from xorcert.languages.prolog.trees import Node, Walk, unwound
-from xorcert.limits import Budget
+from xorcert.languages.prolog.trees import FRAMES, MAX_DEPTH, Node
+from xorcert.limits import Budget, more_frames
 from xorcert.messages import quoted
 
 MAX_PRIORITY = 1200
-MAX_DEPTH = 250_000  # of brackets and operators that are open at once
 
 # SWI-Prolog's operators, and after them our other spellings of XOR.
 _TABLE = (
@@ -91,7 +90,8 @@ class Parser:
         self.start = self.take().end
         if self.next.kind == "end":
             return None
-        node = unwound(self.term(MAX_PRIORITY, ""))
+        with more_frames(FRAMES):
+            node = self.term(MAX_PRIORITY, "")
         if self.next.kind != "stop" and (needs_period or self.next.kind != "end"):
             raise self.unexpected("',' or the period that ends the clause")
         return node
@@ -100,8 +100,8 @@ class Parser:
         return token_at(self.source, token.end, self.operators)
 
     def take(self) -> Token:
-        self.budget.remaining()
-        token, self.next = self.next, self.after(self.next)
+        token = self.next
+        self.next = token_at(self.source, token.at + len(token.text), self.operators)
         return token
 
     def accept(self, mark: str) -> bool:
@@ -130,16 +130,16 @@ class Parser:
             return self.source.error(token.at, cause)
         return self.source.unexpected(token, expected)
 
-    def term(self, limit: int, enders: str, outer: Operator | None = None) -> Walk[Node]:
+    def term(self, limit: int, enders: str, outer: Operator | None = None) -> Node:
         """Read a term of at most this priority. Of `,`, `|` and `>`, those in `enders` end it.
 
         `outer` is the operator whose right operand it is.
         """
+        self.budget.remaining()
         self.depth += 1
         if self.depth > MAX_DEPTH:
             raise self.source.error(self.next.at, f"this is nested past the limit of {MAX_DEPTH:,}")
-        left: Node
-        left, priority = yield from self.operand(limit, enders)
+        left, priority = self.operand(limit, enders)
         while name := self.operator_name(enders):
             infix, postfix = self.operators.infix.get(name), self.operators.postfix.get(name)
             if infix and postfix and not self.begins_operand(self.after(self.next)):
@@ -151,24 +151,26 @@ class Parser:
                 cause = f"Prologs disagree on what {quoted(name)} applies to here; add brackets"
                 raise self.source.error(self.next.at, cause)
             at = self.take().at
-            args = (left, (yield self.term(operator.right, enders, operator))) if infix else (left,)
+            args = (left, self.term(operator.right, enders, operator)) if infix else (left,)
             left, priority = Node("operator", name, args, at), operator.priority
         self.depth -= 1
         return left
 
     def operator_name(self, enders: str) -> str:
-        kind, text, *_ = self.next
+        kind, text, _, value = self.next
+        if kind == "mark":
+            return text if text in ",|" and text not in enders else ""
         if kind == "symbol" and text[0] == ">" and ">" in enders:
             self.cut(1)
             return ""
-        if kind == "symbol" and text not in self.operators and text.rstrip("<") in self.operators:
+        is_opening = kind == "symbol" and text[-1] == "<" and text not in self.operators
+        if is_opening and text.rstrip("<") in self.operators:
             self.cut(len(text.rstrip("<")))  # as in a+<b, c>
-        if kind == "mark":
-            return text if text in ",|" and text not in enders else ""
-        return self.next.value if kind in ("word", "symbol", "variable") else ""
+            return self.next.value
+        return value if kind in ("word", "symbol", "variable") else ""
 
     def is_applied(self, token: Token) -> bool:
-        return self.source.text.startswith("(", token.end)
+        return self.source.text.startswith("(", token.at + len(token.text))
 
     def opens_tuple(self, token: Token) -> bool:
         if token.kind != "symbol" or token.text.strip("<") or token.text in self.operators.declared:
@@ -199,16 +201,17 @@ class Parser:
             return following.kind != "mark" and following.text in operators
         return token.text in operators.postfix
 
-    def operand(self, limit: int, enders: str) -> Walk[tuple[Node, int]]:
-        if self.opens_tuple(self.next):
-            self.cut(1)
-            at = self.take().at
-            return Node("tuple", "", (yield from self.items(">", ",>")), at), 0
-        if not self.begins_term(self.next) or self.next.kind == "other":
-            raise self.unexpected("a term")
+    def operand(self, limit: int, enders: str) -> tuple[Node, int]:
+        if self.next.kind not in ("word", "variable"):
+            if self.opens_tuple(self.next):
+                self.cut(1)
+                at = self.take().at
+                return Node("tuple", "", self.items(">", ",>"), at), 0
+            if not self.begins_term(self.next) or self.next.kind == "other":
+                raise self.unexpected("a term")
         token = self.take()
         if token.kind == "mark":
-            return (yield from self.bracketed(token)), 0
+            return self.bracketed(token), 0
         if token.kind in ("number", "string"):
             return self.literal(token, ""), 0
         if token.text == "-" and self.next.kind == "number" and self.next.at == token.end:
@@ -216,24 +219,26 @@ class Parser:
         if self.is_applied(token):
             self.take()
             kind = "own" if token.kind == "variable" else _kind(token)
-            return Node(kind, token.value, (yield from self.items(")", ",")), token.at), 0
+            return Node(kind, token.value, (self.items(")", ",")), token.at), 0
         if token.kind == "variable":
             return Node("variable", token.value, self.sort(), token.at), 0
-        prefix = self.operators.prefix.get(token.text)
-        # `table + k` is a sum, since `+` is never a sign.
-        is_ended = self.next.text == "+" or (self.next.text[:1] == ">" and ">" in enders)
-        if prefix and self.is_doubtful(self.next):
-            cause = "either of these two operators could be the operand; put that one in brackets"
-            raise self.source.error(token.at, cause)
-        if prefix and not is_ended and self.begins_operand(self.next):
+        if (prefix := self.operators.prefix.get(token.text)) and self.has_operand(token, enders):
             if prefix.priority > limit:
                 cause = f"the operator {quoted(token.text)} cannot stand here; add brackets"
                 raise self.source.error(token.at, cause)
-            argument = yield self.term(prefix.right, enders, prefix)
+            argument = self.term(prefix.right, enders, prefix)
             return Node("operator", token.value, (argument,), token.at), prefix.priority
         if token.text in _HINTS and token.text != "!" and self.next.kind in _NAMES:
             raise self.source.error(token.at, _HINTS[token.text])
         return Node(_kind(token), token.value, (), token.at), 0
+
+    def has_operand(self, prefix: Token, enders: str) -> bool:
+        if self.is_doubtful(self.next):
+            cause = "either of these two operators could be the operand; put that one in brackets"
+            raise self.source.error(prefix.at, cause)
+        # `table + k` is a sum, since `+` is never a sign.
+        is_ended = self.next.text == "+" or (self.next.text[:1] == ">" and ">" in enders)
+        return not is_ended and self.begins_operand(self.next)
 
     def literal(self, token: Token, sign: str) -> Node:
         return Node(
@@ -251,31 +256,32 @@ class Parser:
         self.take()
         return (Node("word", name.value, (), name.at),)
 
-    def items(self, closer: str, enders: str) -> Walk[tuple[Node, ...]]:
-        items = [(yield self.term(MAX_PRIORITY, enders))]
-        while self.accept(","):
-            items.append((yield self.term(MAX_PRIORITY, enders)))
-        if closer:
-            self.expect(closer, f"',' or '{closer}'")
+    def items(self, closer: str, enders: str) -> tuple[Node, ...]:
+        items = [self.term(MAX_PRIORITY, enders)]
+        while self.next.text == ",":
+            self.take()
+            items.append(self.term(MAX_PRIORITY, enders))
+        if closer and not self.accept(closer):
+            raise self.unexpected(f"',' or '{closer}'")
         return tuple(items)
 
-    def bracketed(self, opener: Token) -> Walk[Node]:
-        empty = Node("list", "", (), opener.at)
+    def bracketed(self, opener: Token) -> Node:
         if opener.text == "[":
+            empty = Node("list", "", (), opener.at)
             if self.accept("]"):
                 return empty
-            items = yield from self.items("", ",|")
+            items = self.items("", ",|")
             if not self.accept("|"):
                 self.expect("]", "',' or ']'")
                 return empty._replace(args=(*items, empty))
-            tail = yield self.term(MAX_PRIORITY, ",|")
+            tail = self.term(MAX_PRIORITY, ",|")
             self.expect("]", "']' after a list's tail")
             return empty._replace(args=(*items, tail))
         if opener.text == "{" and self.next.text == "}":
             is_applied = self.is_applied(self.take()) and self.accept("(")
-            args = (yield from self.items(")", ",")) if is_applied else ()
+            args = (self.items(")", ",")) if is_applied else ()
             return Node("symbol", "{}", args, opener.at)
-        inner: Node = yield self.term(MAX_PRIORITY, "")
+        inner = self.term(MAX_PRIORITY, "")
         closer = ")" if opener.text == "(" else "}"
         self.expect(closer, f"',' or '{closer}'")
         return inner if closer == ")" else Node("symbol", "{}", (inner,), opener.at)

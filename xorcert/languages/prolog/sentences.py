@@ -76,12 +76,13 @@ class Text:
             raise source.unexpected(rest, "the end of the query")
         self.queries = [Sentence(node.args[0] if node.is_("?-", 1) else node, source, source.whole)]
 
-    def keys(self) -> Iterator[str]:
-        """List every name that is written."""
+    def keys(self) -> set[str]:
+        """Return every name that is written."""
+        nodes: dict[tuple[str, ...], Node] = {}
         for sentence in *self.clauses, *self.queries:
             self.budget.remaining()
-            for node in subterms(sentence.node):
-                yield node.name if node.kind in ("variable", "number") else key_of(node)
+            nodes.update({(node.kind, node.name): node for node in subterms(sentence.node)})
+        return {x.name if x.kind in ("variable", "number") else key_of(x) for x in nodes.values()}
 
     def _obey(self, node: Node, source: Listing) -> None:
         name, args = node.atom, node.args
@@ -128,6 +129,8 @@ def key_of(node: Node) -> str:
 
 def _comment(layout: str) -> str:
     """Join the `%` lines that stand directly above a clause."""
+    if "%" not in layout:
+        return ""
     lines = reversed([line.strip() for line in layout.split("\n")[1:-1]])
     above = [line.lstrip("%") for line in takewhile(lambda line: line.startswith("%"), lines)]
     words = " ".join(reversed(above)).split()

@@ -7,7 +7,7 @@ from xorcert.errors import InputError
 from xorcert.languages.horn.names import OBJECT, Names, atom_key, own_key, string_key
 from xorcert.languages.prolog.parser import Operators
 from xorcert.languages.prolog.sentences import Sentence, key_of
-from xorcert.languages.prolog.trees import Node, Walk, subterms, unwound
+from xorcert.languages.prolog.trees import MAX_DEPTH, Node, subterms
 from xorcert.messages import quoted
 from xorcert.spelling import XOR_CALLS, XOR_WORDS
 from xorcert.syntax.names import canonical, is_numeral, looks_like_variable, require_sort
@@ -32,17 +32,18 @@ class Terms:
         self.comma = "pair" if objects or names.is_free_for({"pair": 2}) else atom_key(",")
         self.anonymous = names.fresh("_")
         self.sorts: dict[str, str] = {}
+        self._leaves: dict[tuple[str, str, str | None], Term] = {}  # by kind, name and sort
 
     def begin(self, sentence: Sentence) -> None:
         """A sort that is written once holds throughout its clause."""
         self.source, self.sorts = sentence.source, {}
         self.names.place = sentence.place
-        for node in subterms(sentence.node):
-            if node.kind == "variable" and node.args:
-                sort = self._sort(node.args[0])
-                if node.name != "_" and (other := self.sorts.setdefault(node.name, sort)) != sort:
-                    cause = f"{quoted(node.name)} has the sort {sort} here, but {other} earlier"
-                    raise self.source.error(node.at, cause)
+        annotated = [node for node in subterms(sentence.node) if node.kind == "variable" and node.args]
+        for node in sorted(annotated, key=lambda each: each.at):
+            sort = self._sort(node.args[0])
+            if node.name != "_" and (other := self.sorts.setdefault(node.name, sort)) != sort:
+                cause = f"{quoted(node.name)} has the sort {sort} here, but {other} earlier"
+                raise self.source.error(node.at, cause)
 
     def _sort(self, node: Node) -> str:
         try:
@@ -51,35 +52,42 @@ class Terms:
             cause = f"{error.cause} (X:Y gives X a sort; Prolog's pair is written (X):Y)"
             raise self.source.error(node.at, cause) from None
 
-    def term(self, node: Node) -> Term:
-        return unwound(self._term(node))
-
-    def _term(self, node: Node) -> Walk[Term]:
+    def term(self, node: Node, depth: int = 0) -> Term:
+        kind, name, parts, at = node
+        if not parts and kind in ("word", "variable") and name != "_":
+            key = kind, name, self.sorts.get(name)
+            if key not in self._leaves:
+                self._leaves[key] = self._placed(node, [])
+            return self._leaves[key]
+        if depth > MAX_DEPTH:
+            raise self.source.error(at, f"this is nested past the limit of {MAX_DEPTH:,}")
         if self._is_sum(node):
-            return (yield from self._sum(node))
-        args = []
-        if node.kind != "variable":
-            for argument in node.args:
-                args.append((yield self._term(argument)))
+            return self._sum(node, depth)
+        args = [] if kind == "variable" else [self.term(each, depth + 1) for each in parts]
+        return self._placed(node, args)
+
+    def _placed(self, node: Node, args: list[Term]) -> Term:
         try:
             return self._built(node, args)
         except InputError as error:
             raise self.source.error(node.at, error.cause) from None
 
     def _is_sum(self, node: Node) -> bool:
-        if node.name not in _SUMS or not node.args or key_of(node) in self.objects:
+        if node.name not in _SUMS or not node.args:
+            return False
+        if self.objects and key_of(node) in self.objects:
             return False
         is_ticked = self.source.text[node.at] == "`"
         return node.kind != "variable" and not is_ticked
 
-    def _sum(self, node: Node) -> Walk[Term]:
+    def _sum(self, node: Node, depth: int) -> Term:
         summands, stack = [], [node]
         while stack:
             if self._is_sum(node := stack.pop()):
                 self._spell(node)
                 stack += reversed(node.args)
             else:
-                summands.append((yield self._term(node)))
+                summands.append(self.term(node, depth + 1))
         return Term(chain.from_iterable(summands))
 
     def _spell(self, node: Node) -> None:

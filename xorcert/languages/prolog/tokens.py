@@ -24,6 +24,16 @@ _TOKEN = re.compile(
       | (?P<other>.)""",
     re.VERBOSE,
 )
+# Most tokens are of these shapes, which need no second look.
+_USUAL = re.compile(
+    r"""[ \t\n]*+
+    (?: (?P<mark>[()\[\],])
+      | (?P<word>[a-z][a-zA-Z0-9_]*+(?![^\x00-\x7f]|'))
+      | (?P<variable>[A-Z_][a-zA-Z0-9_]*+(?![^\x00-\x7f]|'))
+      | (?P<symbol>(?:\+|:-)(?![-+*/\\^<>=~:.?@#&$]))
+      | (?P<stop>\.(?=[ \n])))""",
+    re.VERBOSE,
+)
 _PRIMES = re.compile(r"'+(?![^\s(),|\]}>+.=⊕;^:\\])")
 _DIGITS = r"[0-9]+(?:(?:_\s*|[ ])[0-9]+)*"
 _NUMBER = re.compile(
@@ -47,6 +57,10 @@ _PLAIN_RUN = re.compile(r"""[^'"\\\n]*""")
 def token_at(source: Listing, at: int, operators: Container[str]) -> Token:
     """Return the first token from `at`. Only a name that is no operator may end in primes."""
     text = source.text
+    if usual := _USUAL.match(text, at):
+        kind = usual.lastgroup or ""
+        written = usual[kind]
+        return tuple.__new__(Token, (kind, written, usual.start(kind), written))
     at = _after_layout(source, at)
     if not (found := _TOKEN.match(text, at)):
         return Token("end", "", at)

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterator
-from typing import Any, NamedTuple, TypeVar
+from collections.abc import Iterator
+from typing import NamedTuple
 
-T = TypeVar("T")
-
-# A recursive function that yields its calls, and is sent their results. `unwound` runs it.
-Walk = Generator[Any, Any, T]
+MAX_DEPTH = 250_000  # of brackets and operators that are open at once
+# Trees are read by plain recursion, with no iterator or callback in it: that takes no machine stack.
+FRAMES = 4 * MAX_DEPTH + 100
 
 
 class Node(NamedTuple):
@@ -30,28 +29,15 @@ class Node(NamedTuple):
         return self.name if self.kind in ("word", "symbol", "quoted", "operator") else None
 
     def is_(self, name: str, arity: int) -> bool:
-        return self.atom == name and len(self.args) == arity
+        return self.name == name and len(self.args) == arity and self.atom is not None
 
 
-def unwound(walk: Walk[T]) -> T:
-    """Run a walk without Python's stack, which a long list or body would overflow."""
-    stack: list[Walk[Any]] = [walk]
-    result: Any = None
-    while stack:
-        try:
-            stack.append(stack[-1].send(result))
-            result = None
-        except StopIteration as done:
-            stack.pop()
-            result = done.value
-    return result  # type: ignore[no-any-return]
-
-
-def subterms(node: Node) -> Iterator[Node]:
-    stack = [node]
-    while stack:
-        yield (node := stack.pop())
-        stack += reversed(node.args)
+def subterms(node: Node) -> list[Node]:
+    """List a tree's nodes, level by level."""
+    found = [node]
+    for each in found:  # grows as it goes
+        found += each.args
+    return found
 
 
 def operands(node: Node, *operators: str) -> Iterator[Node]:
