@@ -51,6 +51,8 @@ class Prepared:
         numbers = {each.clause for each in queries}
         self.queries = [each for each in self.clauses if each.clause in numbers]
         self.clauses = [each for each in self.clauses if each.clause not in numbers]
+        is_ground = not any(each.body or each.mask(store) for each in self.clauses)
+        self.is_linear = is_ground and bool(self.spaces)  # only facts, and their sums
         self.constructors: dict[Place, tuple[Variant, int]] = {}  # each with its application
         self.projections: dict[Place, dict[int, tuple[Variant, int]]] = defaultdict(dict)
         self.inclusions: list[Variant] = []  # of one space in another

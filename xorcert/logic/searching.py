@@ -123,8 +123,8 @@ class Search:
             return "it passed over a hard unification problem; shorten the sums that hold variables"
         return self.engine.gap
 
-    def invariant(self, question: Question) -> i.Invariant:
-        """Write the invariant of a search that has ended."""
+    def require_invariant(self, question: Question) -> None:
+        """Raise `Ended` if a search that has ended leaves none."""
         if question.is_broken:
             raise Ended(
                 "ran out of inferences, and found no values that make its derivations real; "
@@ -132,6 +132,9 @@ class Search:
             )
         if gap := self.gap():
             raise Ended(f"ran out of inferences, and left no invariant since {gap}")
+
+    def invariant(self, question: Question) -> i.Invariant:
+        """Write the invariant of a search that has left one."""
         own = [each.generator for each in question.owners if not each.generator.is_gone]
         names = {each.generator: each.names for each in question.alternatives}
         goals = [generator for generator, _ in question.written]

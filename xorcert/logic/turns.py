@@ -4,7 +4,7 @@ Turns are measured in work done and never by the clock, so each run finds the sa
 The unit of work is a step on one term; a second holds about 300,000.
 """
 
-from collections.abc import Callable, Collection, Generator, Iterator, Sequence
+from collections.abc import Callable, Collection, Generator, Iterable, Iterator, Sequence
 from contextlib import closing, suppress
 from heapq import heapify, heappop, heapreplace
 from typing import TYPE_CHECKING, NamedTuple
@@ -27,11 +27,14 @@ if TYPE_CHECKING:
     from xorcert.logic.models.conditions import Conditions
 
 HEAD_START = 70_000  # most proofs are found in less time than Z3 takes to load
+CLAUSE_START = 80  # for each clause, so that the first search can take up each before others begin
+SPACES_START = 30_000  # more for the search from the query; see `_Attempt._cost`
 # A countermodel is smaller than an invariant, and needs no new format, so it gets this long still.
 GRACE = 40_000
 # Protocols seldom have a finite model, so there the finder starts late and gets a small share.
 LATE_START, LATE_COST = 3_000_000, 8
 LAST_CHANCE = 2_000_000  # for the other methods, once the search has ended
+LINEAR_STEPS = 30
 MAX_WORK = 50_000_000  # of each search, and of all finders of models together
 MAX_CLAUSES = 1_000_000
 MAX_BITS = 6
@@ -71,22 +74,19 @@ def decide(program: Program, budget: Budget, max_clauses: int) -> Proof | Model 
     needed = needed_by(program.query, program.clauses)
     searches = Searches(program.clauses, program.theory, needed=needed, max_clauses=max_clauses)
     attempt = _Attempt(searches, program.query, Claim(), budget)
-    finder = attempt.limited("the finder of models", attempt.find())
+    attempt.finder = finder = attempt.limited("the finder of models", attempt.find())
+    start = CLAUSE_START * len(program.clauses)
+    on_demand = attempt.limited("the search from the query", attempt.search(ON_DEMAND, _proof))
     turns = [
         Turn(attempt.limited("the search", attempt.search(FORWARD, _proof))),
-        Turn(
-            attempt.limited("the search from the query", attempt.search(ON_DEMAND, _proof)), 5_000
-        ),
-        Turn(finder, HEAD_START),
-        Turn(attempt.limited("the plain search", attempt.search(FAITHFUL, _proof)), 20_000, 4),
+        Turn(on_demand, 5_000 + start),
+        Turn(finder, HEAD_START + start),
+        Turn(attempt.limited("the plain search", attempt.search(FAITHFUL, _proof)), 20_000 + start, 4),
     ]
-    evidence = next(e for e in attempt.outcomes(turns) if isinstance(e, Proof | Model | Invariant))
-    if isinstance(evidence, Invariant):
-        return _sooner(finder) or evidence
-    return evidence
+    return next(e for e in attempt.outcomes(turns) if isinstance(e, Proof | Model | Invariant))
 
 
-def _sooner(finder: Steps) -> Model | None:
+def _sooner(finder: Iterable[Evidence | int]) -> Model | None:
     work = 0
     with suppress(Undecided):
         for outcome in finder:
@@ -165,6 +165,7 @@ class _Attempt:
     ) -> None:
         self.searches, self.query, self.claim, self.budget = searches, query, claim, budget
         self.ends: list[str] = []
+        self.finder: Iterable[Evidence | int] = ()  # if a countermodel is preferred
         self.bits = 0  # the most that were tried
         self.ended = ""  # why, if the last search that could leave an invariant has ended
         self.is_derivable = False  # but for guards, so that no countermodel can exist
@@ -204,13 +205,16 @@ class _Attempt:
         first = self.searches.begun.get(FORWARD)
         if derive is _proof and manner != FORWARD and not self._adds_to(first, manner):
             return
+        if manner.on_demand and first and first.prepared.spaces:
+            yield SPACES_START
         search = self.searches.search(manner, self.query, self.budget)
         question = search.ask(self.query, self.claim)
         try:
             if manner.on_demand and not search.engine.unused:  # it would repeat the first
                 return
             yield from self._run(search, question, derive)
-            yield search.invariant(question)
+            search.require_invariant(question)
+            yield _sooner(self.finder) or search.invariant(question)
         except Ended as reason:
             if not manner.on_demand and not self._adds_to(search, FAITHFUL):
                 self.ended = f"the search {reason}"
@@ -220,7 +224,7 @@ class _Attempt:
     def _run(self, search: Search, question: Question, derive: Derive) -> Steps:
         spare, spent = LAST_CHANCE // 4, 0
         failed: list[Origin] = []  # facts that come later may give values for their guards
-        for outcome in search.run(question):
+        for number, outcome in enumerate(search.run(question)):
             if question.is_reached and (search.manner.guarded or not search.prepared.unseeded):
                 self.is_derivable = True
             if not isinstance(outcome, int):
@@ -229,6 +233,9 @@ class _Attempt:
                 else:
                     failed.append(outcome)
                 continue
+            # Elimination decides a linear system at once, and then only the finder has work to do.
+            if number == LINEAR_STEPS and search.prepared.is_linear and (model := _sooner(self.finder)):
+                yield model
             yield outcome * self._cost(search)
             if search.manner.on_demand and self.ended and (spare := spare - outcome) < 0:
                 raise Ended("ran on alone")

@@ -151,8 +151,8 @@ class Saturation:
         """Bring a case to its simplest clauses. Its plainest goals are inverted in passing."""
         self.store.work += CLAUSE_WORK
         for state in consistent(arisen, self.assumptions, self.redexes):
-            if may_open and (literal := self.select.in_passing(state.goals)) is not None:
-                inversion = Inversion(state, literal, min(self.store.args[literal][0]), True)
+            if may_open and (selected := self.select.in_passing(state.goals)):
+                inversion = Inversion(state, selected.literal, selected.atom, True)
                 state.log.append(inversion)
                 self._wait(inversion)
             else:

@@ -110,19 +110,22 @@ class Selector:
                 return Selected(literal, None, is_exhaustive=False)
         return None
 
-    def in_passing(self, goals: Iterable[int]) -> int | None:
-        """Find a goal that needs no lemma: a secret that nothing gives so far, or a tuple."""
+    def in_passing(self, goals: Iterable[int]) -> Selected | None:
+        """Find a goal that needs no lemma: one with a secret as a summand, or a tuple."""
         store, knowledge, found = self.store, self.knowledge, None
         for literal in goals:
-            space, args = store.symbol[literal], store.args[literal]
-            if space not in self.spans or len(args[0]) != 1:
+            if (space := store.symbol[literal]) not in self.spans:
                 continue
-            (atom,) = args[0]
-            if self.is_under_way and self._is_secret(space, atom, SECRET_DEPTH):
-                return literal
-            is_data = (space, store.symbol[atom]) in knowledge.data
-            if found is None and is_data and knowledge.builds(space, atom):
-                found = literal
+            (term,) = store.args[literal]
+            if len(term) > MAX_OPTIONS or not store.open.isdisjoint(term):
+                continue
+            for atom in term:
+                depth = SECRET_DEPTH if len(term) == 1 else 0
+                if self.is_under_way and self._is_secret(space, atom, depth) and not partners(store, atom, term):
+                    return Selected(literal, atom)
+            if found is None and len(term) == 1:
+                is_data = (space, store.symbol[atom]) in knowledge.data
+                found = Selected(literal, atom) if is_data and knowledge.builds(space, atom) else None
         return found
 
     def _is_secret(self, space: int, atom: int, depth: int) -> bool:
