@@ -81,7 +81,9 @@ def decide(program: Program, budget: Budget, max_clauses: int) -> Proof | Model 
         Turn(attempt.limited("the search", attempt.search(FORWARD, _proof))),
         Turn(on_demand, 5_000 + start),
         Turn(finder, HEAD_START + start),
-        Turn(attempt.limited("the plain search", attempt.search(FAITHFUL, _proof)), 20_000 + start, 4),
+        Turn(
+            attempt.limited("the plain search", attempt.search(FAITHFUL, _proof)), 20_000 + start, 4
+        ),
     ]
     return next(e for e in attempt.outcomes(turns) if isinstance(e, Proof | Model | Invariant))
 
@@ -234,7 +236,11 @@ class _Attempt:
                     failed.append(outcome)
                 continue
             # Elimination decides a linear system at once, and then only the finder has work to do.
-            if number == LINEAR_STEPS and search.prepared.is_linear and (model := _sooner(self.finder)):
+            if (
+                number == LINEAR_STEPS
+                and search.prepared.is_linear
+                and (model := _sooner(self.finder))
+            ):
                 yield model
             yield outcome * self._cost(search)
             if search.manner.on_demand and self.ended and (spare := spare - outcome) < 0:

@@ -38,7 +38,9 @@ class Terms:
         """A sort that is written once holds throughout its clause."""
         self.source, self.sorts = sentence.source, {}
         self.names.place = sentence.place
-        annotated = [node for node in subterms(sentence.node) if node.kind == "variable" and node.args]
+        annotated = [
+            node for node in subterms(sentence.node) if node.kind == "variable" and node.args
+        ]
         for node in sorted(annotated, key=lambda each: each.at):
             sort = self._sort(node.args[0])
             if node.name != "_" and (other := self.sorts.setdefault(node.name, sort)) != sort:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 MAX_DEPTH = 250_000  # of brackets and operators that are open at once
-# Trees are read by plain recursion, with no iterator or callback in it: that takes no machine stack.
+# Trees are read by plain recursion, with no call through C in it: that takes no machine stack.
 FRAMES = 4 * MAX_DEPTH + 100
 
 

@@ -44,18 +44,21 @@ class _Values(dict[int, Sum]):
 
 
 def sources(
-    store: Store, origins: Iterable[Origin], choose: Choose, seen: set[object]
+    store: Store, origins: Iterable[Origin], choose: Choose, seen: set[object], rows: list[int]
 ) -> Iterator[tuple[Variant, list[Sum]]]:
     """Yield the variants behind these clauses, each with ground values for its clause.
 
-    `seen` has the derivations that have been followed, and gains these.
+    `seen` has the derivations that have been followed, and gains these. `rows` gains the rows
+    of spans that they use, which stand for sums of ground facts.
     """
     stack: list[tuple[Origin | Variant, Bindings]] = [(each, {}) for each in origins]
     stack.reverse()
 
     def follow(clause: Derived, values: Bindings) -> None:
-        if hasattr(clause, "origin"):  # a row of a span has none, as all facts are followed
+        if hasattr(clause, "origin"):
             stack.append((clause.origin, values))
+        else:
+            rows.append(clause.head)
 
     while stack:
         origin, given = stack.pop()

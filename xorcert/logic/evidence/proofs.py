@@ -5,9 +5,8 @@ Forward chaining and elimination put the instances in order, and keep those that
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from itertools import pairwise
+from itertools import pairwise, product
 from random import Random
-from typing import NamedTuple
 
 from xorcert.clauses.invariants import Attack, Instance
 from xorcert.clauses.literals import DIF, Clause, Literal, arguments_of
@@ -17,42 +16,17 @@ from xorcert.logic.evidence.derivations import Choose, sources
 from xorcert.logic.preparation import Prepared
 from xorcert.logic.saturation.clauses import Origin
 from xorcert.logic.saturation.engine import Saturation
-from xorcert.logic.store import NOTHING, Replacer, Store, Sum, Symbol, Translation
+from xorcert.logic.store import NOTHING, Replacer, Sum, Symbol, Translation
 from xorcert.logic.variants import Variant
 from xorcert.programs import Proof, ProofStep
 from xorcert.substitutions import FROZEN
 from xorcert.terms import Atom, atoms_in
 from xorcert.theories import sorted_variable
+from xorcert.unify.bits import positions
 
 # Free variables get other values this many times, if those before did not satisfy a `dif`.
 MAX_CHOICES = 60
 MAX_FREE = 2_000  # a derivation that uses each step twice would double them at each
-
-
-class _Free(dict[int, Atom]):
-    """Gives each free variable a new constant, which stands for a variable of the hint."""
-
-    def __init__(self, store: Store, earlier: Mapping[int, Atom]) -> None:
-        super().__init__(earlier)
-        self.store = store
-
-    def choose(self, x: int) -> Sum:
-        if len(self) >= MAX_FREE:
-            raise Undecided(f"found a derivation with over {MAX_FREE:,} sessions and choices")
-        store = self.store
-        variable = sorted_variable(f"_{len(self) + 1}", store.sort(x))
-        constant = store.atom(store.named(FROZEN + variable.name, 0))
-        self[constant] = variable
-        return store.alone[constant]
-
-
-class _Facts(NamedTuple):
-    """The instances behind a search's first `number` ground facts."""
-
-    number: int
-    instances: list[Variant]
-    free: _Free
-    seen: set[object]
 
 
 class Deriver:
@@ -64,8 +38,6 @@ class Deriver:
         self.search, self.store = search, search.store
         self.instances = Instances(clauses, written, search.redexes)
         self.translation = Translation(self.store)  # of hints
-        self.seeds = [Origin(0, seed) for seed in search.prepared.seeds.values()]
-        self._facts: _Facts | None = None
         self._routines: dict[Sum, tuple[list[Variant], list[Sum]]] = {}
 
     def proof(self, query: Clause, origin: Origin) -> Proof | None:
@@ -73,26 +45,32 @@ class Deriver:
         instances = self.instances
         instances.ask((query.head, *query.body))
         for choose in _choices(instances.literals, self.search):
-            found = self._behind([*self._fact_origins(), origin], choose, set())
+            found = self._ground(origin, choose)
             queries = list(filter(instances.is_query, found))
             chaining = Chaining(self.search, instances, ())
-            if last := chaining.run(self._with_routines(found), queries[:1]):
+            if last := chaining.run(found, queries[:1]):
                 return _proof(instances, _needed(chaining.steps, last))
         return None
 
     def attack(self, query: Clause, origin: Origin) -> Attack | None:
         """Return the instances that the query needs. Each free variable stays one, and is known."""
-        instances, facts = self.instances, self._free_facts()
+        store, instances, free = self.store, self.instances, dict[int, Atom]()
+
+        def choose(x: int) -> Sum:
+            if len(free) >= MAX_FREE:
+                raise Undecided(f"found a derivation with over {MAX_FREE:,} sessions and choices")
+            variable = sorted_variable(f"_{len(free) + 1}", store.sort(x))
+            constant = store.atom(store.named(FROZEN + variable.name, 0))
+            free[constant] = variable
+            self.translation.write_as(constant, variable)
+            return store.alone[constant]
+
         instances.ask((query.head, *query.body))
-        free = _Free(self.store, facts.free)
-        found = self._behind([origin], free.choose, set(facts.seen))
-        found = self._with_routines(facts.instances + found)
+        found = self._ground(origin, choose)
         chaining = Chaining(self.search, instances, free)
         last = chaining.run(found, list(filter(instances.is_query, found)))
         if not last:
             return None
-        for constant, variable in free.items():
-            self.translation.write_as(constant, variable)
         answers, used = [], []
         for instance, _ in _needed(chaining.steps, last):
             if instance.clause >= 0:
@@ -103,46 +81,53 @@ class Deriver:
                     used.append(Instance(instance.clause + 1, sigma))
         return Attack(tuple(answers), tuple(used))
 
-    def _free_facts(self) -> _Facts:
-        number = len(self.search.facts)
-        if self._facts is None or self._facts.number != number:
-            free, seen = _Free(self.store, {}), set[object]()
-            self._facts = _Facts(
-                number, self._behind(self._fact_origins(), free.choose, seen), free, seen
-            )
-        return self._facts
+    def _ground(self, origin: Origin, choose: Choose) -> list[Variant]:
+        """Return the instances behind a clause and the facts it may need, with routine ones."""
+        search, seen, rows = self.search, set[object](), list[int]()
 
-    def _fact_origins(self) -> list[Origin]:
-        return [*self.seeds, *(fact.origin for fact in self.search.facts)]
+        def behind(*origins: Origin) -> list[Variant]:
+            found = []
+            for variant, values in sources(self.store, origins, choose, seen, rows):
+                search.unify.budget.remaining()
+                found.append(self.instances.at(variant.clause, values))
+            return found
 
-    def _behind(
-        self, origins: Sequence[Origin], choose: Choose, seen: set[object]
-    ) -> list[Variant]:
-        found = []
-        for variant, values in sources(self.store, origins, choose, seen):
-            self.search.unify.budget.remaining()
-            found.append(self.instances.at(variant.clause, values))
-        return found
+        seeds = behind(*(Origin(0, each) for each in search.prepared.seeds.values()))
+        own = behind(origin)
+        # Where clauses were changed, the instances do not show the terms of each space.
+        wanted = 0 if search.prepared.is_faithful else (1 << len(search.facts)) - 1
+        new, followed, terms = seeds + own, 0, dict[Sum, None]()
+        found: dict[int, list[Variant]] = {}
+        while new or rows:
+            literals = [literal for each in new for literal in (each.head, *each.body)]
+            for term in self._new_terms(literals + rows, terms):
+                for span, atom in product(search.spans.values(), term):
+                    wanted |= span.labels.get(atom, 0)
+            new = []
+            rows.clear()
+            for number in positions(wanted & ~followed):
+                found[number] = behind(search.facts[number].origin)
+                new += found[number]
+            followed = wanted
+        facts = [each for number in sorted(found) for each in found[number]]
+        routines = [each for term in terms for each in self._routines[term][0]]
+        return list(dict.fromkeys([*seeds, *facts, *own, *routines]))
 
-    def _with_routines(self, instances: Sequence[Variant]) -> list[Variant]:
-        """Add all the instances that build, split or carry over a term of these in a space."""
-        store, found = self.store, list(instances)
-        literals = [literal for each in found for literal in (each.head, *each.body)]
-        terms = [
-            store.args[each][0] for each in literals if store.symbol[each] in self.search.spans
-        ]
-        terms, seen = list(dict.fromkeys(terms)), set(terms)
-        for term in terms:  # grows as it goes
-            if term not in self._routines:
-                self._routines[term] = self._routines_for(term)
-            routines, parts = self._routines[term]
-            found += routines
-            terms += [each for each in parts if each not in seen]
-            seen.update(parts)
-        return list(dict.fromkeys(found))
+    def _new_terms(self, literals: Sequence[int], terms: dict[Sum, None]) -> list[Sum]:
+        """Add to `terms` those that these literals have in a space, and their parts."""
+        store, spaces, new = self.store, self.search.spans, []
+        waiting = [store.args[each][0] for each in literals if store.symbol[each] in spaces]
+        for term in waiting:  # grows as it goes
+            if term not in terms:
+                terms[term] = None
+                new.append(term)
+                if term not in self._routines:
+                    self._routines[term] = self._routines_for(term)
+                waiting += self._routines[term][1]
+        return new
 
     def _routines_for(self, term: Sum) -> tuple[list[Variant], list[Sum]]:
-        """Return those for one term, and the parts that it may be made from."""
+        """Return the instances that build, split or carry over a term, and the term's parts."""
         store, search, found = self.store, self.search, list[Variant]()
         parts = [store.alone[atom] for atom in term]
         for space in search.spans:
@@ -151,7 +136,7 @@ class Deriver:
                 parts = list(store.args[atom])
         for each in search.prepared.inclusions:
             found.append(each.instance(Replacer(store, {min(store.args[each.head][0]): term})))
-        return found, list(dict.fromkeys(parts))
+        return found, parts
 
 
 def _choices(clauses: Sequence[Literals], search: Saturation) -> Iterator[Choose]:

@@ -78,7 +78,7 @@ class Saturation:
         self.waiting: dict[int, Index[Inversion]] = defaultdict(lambda: Index(prints))
         self.generators: dict[int, list[Derived]] = defaultdict(list)  # by predicate
         self.linear: dict[int, list[Inversion]] = defaultdict(list)
-        self.facts: list[Derived] = []
+        self.facts: list[Derived] = []  # the spans' labels have a bit for each
         self.takers: dict[int, Callable[[Derived, bool], bool]] = {}
         self.is_started = False
         self.gap = ""
@@ -182,7 +182,7 @@ class Saturation:
         space, (term,) = self.store.symbol[fact.head], self.store.args[fact.head]
         self.store.work += len(term)
         fact.uses = ()
-        if self.spans[space].add(term) is not None:
+        if self.spans[space].add(term, 1 << len(self.facts)) is not None:
             self.facts.append(fact)
 
     def _publish(self) -> bool:

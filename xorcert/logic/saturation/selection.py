@@ -121,11 +121,17 @@ class Selector:
                 continue
             for atom in term:
                 depth = SECRET_DEPTH if len(term) == 1 else 0
-                if self.is_under_way and self._is_secret(space, atom, depth) and not partners(store, atom, term):
+                if (
+                    self.is_under_way
+                    and self._is_secret(space, atom, depth)
+                    and not partners(store, atom, term)
+                ):
                     return Selected(literal, atom)
             if found is None and len(term) == 1:
                 is_data = (space, store.symbol[atom]) in knowledge.data
-                found = Selected(literal, atom) if is_data and knowledge.builds(space, atom) else None
+                found = (
+                    Selected(literal, atom) if is_data and knowledge.builds(space, atom) else None
+                )
         return found
 
     def _is_secret(self, space: int, atom: int, depth: int) -> bool:
