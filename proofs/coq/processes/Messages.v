@@ -82,7 +82,7 @@ Qed.
 Lemma bind_cases vs x : In (x, bind vs x) vs \/ ~ In x (map fst vs) /\ bind vs x = V x.
 Proof.
   induction vs as [|[y m] vs IH]; cbn; [tauto|].
-  destruct (String.eqb_spec x y) as [->|]; intuition.
+  destruct (String.eqb_spec x y) as [->|]; intuition auto.
 Qed.
 
 Lemma bind_app new old x :

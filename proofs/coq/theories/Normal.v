@@ -22,7 +22,7 @@ Lemma valuations_outside xs n x : forall rho,
 Proof.
   induction xs as [|y xs IH]; cbn [valuations In]; intro rho; [intros [<-|[]]; auto|].
   intros (old & ?%IH & (v & <- & _)%in_map_iff)%in_flat_map. unfold update.
-  destruct (String.eqb_spec x y); intuition.
+  destruct (String.eqb_spec x y); intuition auto.
 Qed.
 
 Lemma valuations_all xs n rho : (forall x, In x xs -> rho x <= n) ->

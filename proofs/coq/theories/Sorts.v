@@ -28,7 +28,7 @@ Lemma in_above a b edges s t : In t (above ((a, b) :: edges) s) <->
   In t (above edges s) \/ In a (above edges s) /\ In t (above edges b).
 Proof.
   cbn [above]. rewrite <- (mem_in a). destruct (mem a _); [|intuition discriminate].
-  rewrite in_app_iff, filter_In, <- (mem_in t (above edges s)). destruct (mem t _); intuition.
+  rewrite in_app_iff, filter_In, <- (mem_in t (above edges s)). destruct (mem t _); intuition auto.
 Qed.
 
 Lemma above_self edges s : In s (above edges s) /\ In top (above edges s).
@@ -59,7 +59,7 @@ Lemma above_source edges m : forall s,
   In s (above edges m) -> m = s \/ In s (above edges top) \/ In m (map fst edges).
 Proof.
   induction edges as [|[a b] edges IH]; intro s; [simpl; tauto|]. rewrite !in_above.
-  cbn [map fst In]. intros [?%IH | [?%IH ?]]; intuition.
+  cbn [map fst In]. intros [?%IH | [?%IH ?]]; intuition auto.
 Qed.
 
 Definition head (t : term) : string := match t with App f _ => f | _ => EmptyString end.
