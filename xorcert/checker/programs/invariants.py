@@ -8,9 +8,12 @@ derivation, and then their place in the list.
 
 All that this file calls is about terms. A `State` is a case: the values of its variables that make
 its known literals true, its equations hold, and its `irreducible` applications so. Its head is to
-be shown. It only ever puts equals for equals, and a literal's notes stay with it. Each of
-`equations.RULES` changes a case, or splits it, and loses none of those values. `Heads` leaves out
-only what cannot be equal, and `partners` lists the summands with which one could cancel.
+be shown. It only puts equals for equals, and a literal's notes stay with it. `require` rejects what
+is not known, nor s = s, nor a known `dif` reversed. An `instance` is well sorted, and `sides` are
+irreducible. `defined` gives the applications that have rules. Each of `equations.RULES` changes a
+case, or splits it, and loses none of its values. `Heads` leaves out only what cannot be equal. An
+atom that equals none of its `partners` is a summand of its term's value. `with_steps` rejects
+unless the evidence has steps for each case that is `Due`.
 """
 
 from collections.abc import Collection, Iterator, Sequence

@@ -292,3 +292,8 @@ def test_a_breach_uses_only_names_that_were_made():
     reach(STOP, [r.Invent(atom("n1"))], [premise], [0], X="n1")
     with refused("not made yet"):
         reach(STOP, [], [premise], [0], X="n1")
+
+
+def test_the_attacker_cannot_invent_the_secret_of_the_query():
+    with refused("only a run may hold"):
+        reach(STOP, [r.Invent(atom("n1"))], [p.Knows(t("n1"), 0)], [1])

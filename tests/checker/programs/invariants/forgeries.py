@@ -283,7 +283,11 @@ FORGED = {
     "the irreducible case is proved": ("is not known", shown(
         "?- dif(d(a), b).", unfold("d(a)", [], ("Y", cancel("a"))), theory=UNDO)),
     "the arguments are irreducible": ("not known to be irreducible", shown(
-        "p(a). ?- p(d(d(X))).", unfold("d(d(X))", [], ("Y", cancel("e(Y)"))), theory=UNDO)),
+        "p. ?- p.",
+        unfold("d(d(e(e(a))))",
+               [unfold("d(e(e(a)))", [reducible("d(e(e(a)))")],
+                       ("Y", bind("Y"), reducible("d(e(a))")))],
+               ("Y", cancel("e(Y)"))), theory=UNDO)),
     "a rule's variables are new": ("X is not a new variable", shown(
         "p(a). ?- p(d(X)).", unfold("d(X)", [invert("p(d(X))")], ("X", cancel("e(X)"))),
         theory=UNDO)),

@@ -1,6 +1,7 @@
 """Crafted certificates end quickly and cleanly, and large honest ones are accepted."""
 
 import json
+import sys
 
 import pytest
 
@@ -174,6 +175,14 @@ def nested(depth):
 
 def test_cases_that_can_be_checked_can_be_stored(tmp_path):
     assert xorcert.check(reloaded(nested(300), tmp_path / "cert.json")).claims
+
+
+def test_cases_too_deep_to_follow_are_undecided():
+    step = DONE
+    for _ in range(sys.getrecursionlimit()):
+        step = i.Differ(ZERO, ZERO, (step,))
+    with pytest.raises(xorcert.Undecided, match="nested too deep to be checked"):
+        shown(SAFE, step).check()
 
 
 @pytest.mark.parametrize(("depth", "code"), [(1_200, 3), (3_000, 2)])
