@@ -1,11 +1,14 @@
 """What no finite model shows, the search proves by an invariant that the checker accepts."""
 
+from itertools import takewhile
+
 import pytest
 
 from xorcert import Undecided, parse_program, query
 from xorcert.clauses.invariants import Claim, Invariant
 from xorcert.limits import Budget
 from xorcert.logic import turns
+from xorcert.logic.evidence.chaining import Chaining
 from xorcert.logic.searching import FAITHFUL
 from xorcert.programs import Proof
 
@@ -140,3 +143,48 @@ def test_a_simplification_is_not_undone_for_ever(text):
 def test_the_evidence_does_not_vary():
     program = parse_program(XOR + PAIRS + HASH + "att(<a, m + h(k)>). ?- att(m).")
     assert query(program).certificate == query(program).certificate
+
+
+def lemmas(text):
+    return query(parse_program(text)).certificate.evidence.program.lemmas
+
+
+def test_the_goals_of_a_tuple_are_solved_once():
+    def reply(message):
+        return (
+            XOR
+            + PAIRS
+            + f"att(e(a)). att(g(a)). att({message}) :- att(e(X)), att(g(X)). ?- att(s)."
+        )
+
+    assert len(lemmas(reply("<u(X), v(X), w(X)>"))) == len(lemmas(reply("u(X)"))) > 0
+
+
+def test_a_loop_within_a_tuple_ends():
+    text = XOR + PAIRS + "att(e(a)). att(<e(f(X)), g(X)>) :- att(e(X))."
+    for goal, kind in ("att(g(f(f(a))))", Proof), ("att(g(f(b)))", Invariant):
+        verdict = query(parse_program(text, query=goal), certify=True, timeout=30)
+        assert isinstance(verdict.certificate.evidence, kind)
+
+
+def test_work_grows_as_the_clauses_do():
+    def work(parties):
+        roles = "att(g(k#, r#(X)) + g(s, n#(X))). att(g(k#, X) + g(k#, r#(Y))) :- att(mac(k#, X))."
+        roles += " att(mac(k#, r#(X))). "
+        text = "".join(roles.replace("#", str(n)) for n in range(parties))
+        program = parse_program(XOR + text + "?- att(s).")
+        steps = turns.Searches(program.clauses, program.theory).steps(
+            program.query, Claim(), Budget(30)
+        )
+        return sum(takewhile(lambda outcome: isinstance(outcome, int), steps))
+
+    assert work(50) < 13 * work(5)
+
+
+def test_a_derivation_follows_only_the_facts_that_it_may_need(monkeypatch):
+    sizes, run = [], Chaining.run
+    monkeypatch.setattr(Chaining, "run", lambda *args: sizes.append(len(args[1])) or run(*args))
+    idle = "".join(f"att(c{n}). " for n in range(100))
+    program = parse_program(XOR + HASH + idle + "att(a + k). att(a). att(m + h(k)). ?- att(m).")
+    assert query(program, certify=True).claims
+    assert max(sizes) < 10

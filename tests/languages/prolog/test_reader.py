@@ -203,7 +203,7 @@ def test_length_and_depth_need_no_stack():
     many = 5_000
     text = f"p({' + '.join('a' * many)}) :- {', '.join('q' * many)}, {'(' * many}q{')' * many}."
     assert len(parse_program(text, query="q").clauses[0].body) == many + 1
-    for term in "f(" * many + "a" + ")" * many, str([1] * many):
+    for term in "f(" * many + "a" + ")" * many, str([1] * many), "-".join("a" * many):
         with pytest.raises(InputError, match="nested past the limit"):
             parse_program(f"p({term}). ?- p(a).")
 

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Sequence, Set
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence, Set
 from itertools import chain, islice
 
 from xorcert.errors import Place
@@ -27,7 +27,8 @@ _EMPTIES = {"nil", "empty", "false", "unit", "identity"}  # doubtful only as sum
 
 def name_notes(clauses: Sequence[Read], declared: Set[Signature], theory: Theory) -> list[str]:
     """Note misspelt names. The query is the last of `clauses`."""
-    kinds = _arities(clauses), _predicates(clauses, declared), _symbols(clauses, theory)
+    places = _first_places(clauses)
+    kinds = _arities(places), _predicates(clauses, places, declared), _symbols(clauses, theory)
     return [note for kind in (*kinds, _laws(clauses, theory)) for note in islice(kind, MAX_NOTES)]
 
 
@@ -48,9 +49,9 @@ def _first_places(clauses: Sequence[Read]) -> dict[Signature, Place]:
     return places
 
 
-def _arities(clauses: Sequence[Read]) -> Iterator[str]:
+def _arities(places: Mapping[Signature, Place]) -> Iterator[str]:
     first: dict[str, int] = {}
-    for (name, arity), place in _first_places(clauses).items():
+    for (name, arity), place in places.items():
         if (other := first.setdefault(name, arity)) != arity:
             yield (
                 f"{place}: {quoted(name)} has {plural(arity, 'argument')} here but {other} "
@@ -58,8 +59,9 @@ def _arities(clauses: Sequence[Read]) -> Iterator[str]:
             )
 
 
-def _predicates(clauses: Sequence[Read], declared: Set[Signature]) -> Iterator[str]:
-    places = _first_places(clauses)
+def _predicates(
+    clauses: Sequence[Read], places: Mapping[Signature, Place], declared: Set[Signature]
+) -> Iterator[str]:
     defined = Counter(each.head.signature for each in clauses if each.head)
     used = {literal.signature for each in clauses for literal in each.body}
     meant = {*declared, *_NEVER_HOLD, (EQUALS, 2), (DIF, 2)}

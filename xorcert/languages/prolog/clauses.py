@@ -1,5 +1,6 @@
 """What Prolog's trees mean as Horn clauses."""
 
+from collections.abc import Iterable
 from itertools import chain, product
 from math import prod
 
@@ -80,19 +81,20 @@ class Clauses:
         self._spellings: dict[str, str] = {}
         self._choices = names.fresh("$or")
 
-    def add(self, sentence: Sentence, label: str) -> None:
-        self._begin(sentence)
-        node = sentence.node
-        is_rule = node.is_(":-", 2)
-        with more_frames(FRAMES):
+    @more_frames(FRAMES)
+    def add(self, sentences: Iterable[Sentence], label: str = "") -> None:
+        for sentence in sentences:
+            self._begin(sentence)
+            node, _, place, comment = sentence
+            is_rule = node.is_(":-", 2)
             head = self._head(node.args[0] if is_rule else node)
             bodies = self._bodies(node.args[1]) if is_rule else [()]
-        self.found += [Read(head, body, sentence.place, label) for body in bodies]
+            self.found += [Read(head, body, place, label or comment) for body in bodies]
 
+    @more_frames(FRAMES)
     def query(self, sentence: Sentence) -> Read:
         self._begin(sentence)
-        with more_frames(FRAMES):
-            return Read(None, self._named(self._bodies(sentence.node)), sentence.place)
+        return Read(None, self._named(self._bodies(sentence.node)), sentence.place)
 
     def _begin(self, sentence: Sentence) -> None:
         self.budget.remaining()
@@ -112,6 +114,15 @@ class Clauses:
         return head
 
     def _literal(self, node: Node) -> Literal:
+        key = key_of(node) if node.kind == "word" else self._unusual_key(node)
+        try:
+            spelling = canonical(node.name) if node.kind == "own" and not self.foreign else key
+        except InputError as error:
+            raise self._error(node, error.cause) from None
+        name = self._spellings.setdefault(key, spelling)
+        return Literal(name, tuple([self.terms.term(each) for each in node.args]))
+
+    def _unusual_key(self, node: Node) -> str:
         if node.kind == "variable" or (node.kind == "own" and self._is_capitalised(node)):
             cause = (
                 f"{quoted(node.name)} is a variable; a predicate begins with a lower-case letter"
@@ -120,13 +131,7 @@ class Clauses:
         if node.atom is None and (node.kind != "own" or node.name[0].isdigit()):
             what = node.kind if node.kind != "own" else "number"
             raise self._error(node, f"expected a predicate, found a {what}")
-        key = key_of(node)
-        try:
-            spelling = canonical(node.name) if node.kind == "own" and not self.foreign else key
-        except InputError as error:
-            raise self._error(node, error.cause) from None
-        name = self._spellings.setdefault(key, spelling)
-        return Literal(name, tuple(map(self.terms.term, node.args)))
+        return key_of(node)
 
     def _is_capitalised(self, node: Node) -> bool:
         first = self.sentence.source.text[node.at]

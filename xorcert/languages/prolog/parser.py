@@ -1,12 +1,13 @@
 """Prolog's grammar of terms, with a table of operators that `op/3` changes."""
 
+from functools import cache
 from typing import NamedTuple
 
 from xorcert.errors import InputError
 from xorcert.languages.horn.listing import Listing, Token
 from xorcert.languages.prolog.tokens import token_at
-from xorcert.languages.prolog.trees import FRAMES, MAX_DEPTH, Node
-from xorcert.limits import Budget, more_frames
+from xorcert.languages.prolog.trees import MAX_DEPTH, Node
+from xorcert.limits import Budget
 from xorcert.messages import quoted
 
 MAX_PRIORITY = 1200
@@ -54,31 +55,41 @@ class Operator(NamedTuple):
     right: int
 
 
+def _operator(priority: int, type_: str) -> Operator:
+    left, right = (priority if side == "y" else priority - 1 for side in type_[0] + type_[-1])
+    return Operator(priority, left, right)
+
+
+@cache
+def _standard(*types: str) -> dict[str, Operator]:
+    table: dict[str, Operator] = {}
+    for priority, type_, names in _TABLE:
+        if type_ in types:
+            table.update(dict.fromkeys(names.split(), _operator(priority, type_)))
+    return table
+
+
 class Operators:
     def __init__(self) -> None:
-        self.prefix: dict[str, Operator] = {}
-        self.infix: dict[str, Operator] = {}
+        self.prefix, self.infix = (
+            _standard("fx", "fy").copy(),
+            _standard("xfx", "xfy", "yfx").copy(),
+        )
         self.postfix: dict[str, Operator] = {}
         self.declared: set[str] = set()  # by the program
-        for priority, type_, names in _TABLE:
-            for name in names.split():
-                self.define(priority, type_, name)
 
     def define(self, priority: int, type_: str, name: str) -> None:
         table = self.infix if len(type_) == 3 else self.prefix if type_[0] == "f" else self.postfix
         table.pop(name, None)
         if priority:
-            left, right = (
-                priority if side == "y" else priority - 1 for side in type_[0] + type_[-1]
-            )
-            table[name] = Operator(priority, left, right)
+            table[name] = _operator(priority, type_)
 
     def __contains__(self, name: object) -> bool:
         return name in self.infix or name in self.prefix or name in self.postfix
 
 
 class Parser:
-    """Reads one sentence at a time, and nothing past its period."""
+    """Reads one sentence at a time, and nothing past its period. It needs `trees.FRAMES`."""
 
     def __init__(self, source: Listing, operators: Operators, budget: Budget) -> None:
         self.source, self.operators, self.budget = source, operators, budget
@@ -90,8 +101,7 @@ class Parser:
         self.start = self.take().end
         if self.next.kind == "end":
             return None
-        with more_frames(FRAMES):
-            node = self.term(MAX_PRIORITY, "")
+        node = self.term(MAX_PRIORITY, "")
         if self.next.kind != "stop" and (needs_period or self.next.kind != "end"):
             raise self.unexpected("',' or the period that ends the clause")
         return node

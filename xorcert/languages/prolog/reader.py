@@ -30,8 +30,7 @@ def read_prolog(source: Listing, goal: str | None, language: Language, budget: B
         text.ask(goal)
     names = Names(language, text.keys())
     clauses = Clauses(text, names, Terms(names, text.operators, frozenset()))
-    for sentence in text.clauses:
-        clauses.add(sentence, sentence.comment)
+    clauses.add(text.clauses)
     if not text.queries:
         advice = "end the program with one, such as '?- att(secret).', or give it with -q"
         raise source.place(len(source.text.rstrip())).error(f"there is no query; {advice}")
@@ -81,5 +80,4 @@ def _settle_built_ins(clauses: Clauses, text: Text) -> Iterator[str]:
 def _load(signature: Signature, clauses: Clauses, budget: Budget) -> None:
     library = Text(budget)
     library.read(Listing(LISTS[signature], Place()))
-    for sentence in library.clauses:
-        clauses.add(sentence, "library(lists)")
+    clauses.add(library.clauses, "library(lists)")

@@ -8,8 +8,8 @@ from xorcert.errors import Place
 from xorcert.languages.horn.listing import Listing
 from xorcert.languages.horn.names import atom_key, own_key
 from xorcert.languages.prolog.parser import MAX_PRIORITY, TYPES, Operators, Parser
-from xorcert.languages.prolog.trees import Node, operands, subterms
-from xorcert.limits import Budget
+from xorcert.languages.prolog.trees import FRAMES, Node, operands, subterms
+from xorcert.limits import Budget, more_frames
 from xorcert.messages import quoted
 from xorcert.programs import Signature
 from xorcert.syntax.names import is_numeral
@@ -48,6 +48,7 @@ class Text:
         self.dynamic: set[Signature] = set()
         self.libraries: set[str] = set()
 
+    @more_frames(FRAMES)
     def read(self, source: Listing) -> None:
         parser = Parser(source, self.operators, self.budget)
         while True:
@@ -66,6 +67,7 @@ class Text:
                 comment = "" if is_opening else _comment(layout)
                 self.clauses.append(Sentence(node, source, place, comment))
 
+    @more_frames(FRAMES)
     def ask(self, goal: str) -> None:
         """Read a query in place of the file's. Its `?-` and its period may be left out."""
         source = Listing(goal, Place(path=("-q",)))

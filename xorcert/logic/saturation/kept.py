@@ -26,7 +26,8 @@ class Kept:
         if not candidates:
             return False
         subject = Subject(clause, self.knowledge, self.assumptions)
-        for general in sorted(candidates, key=lambda each: each.inversion is not None):
+        candidates.sort(key=lambda each: each.inversion is not None)  # a generator closes no circle
+        for general in candidates:
             if general.inversion and not self._may_subsume(general, clause):
                 continue
             if (sigma := subject.matcher_of(general)) is None:

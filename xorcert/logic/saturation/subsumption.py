@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import reduce
+from operator import and_
 
 from xorcert.logic.matching import Match
 from xorcert.logic.saturation.clauses import Derived
@@ -21,6 +23,8 @@ def prepare(clause: Derived, knowledge: Knowledge, assumptions: Assumptions) -> 
     store, apart = knowledge.store, clause.apart(knowledge.store)
     goals = [*clause.body, *(a for a in clause.assumed if store.symbol[a] != assumptions.dif)]
     clause.lasting = store.lasting[clause.head]
+    if store.symbol[clause.head] in knowledge.spans:  # no head is 0, so some summand lasts
+        clause.lasting |= reduce(and_, [store.lasting[a] for a in store.args[clause.head][0]])
     for literal in goals:
         clause.lasting |= store.lasting[literal]
     goals.sort(key=lambda each: (store.symbol[each] in knowledge.spans, -store.size[each]))
