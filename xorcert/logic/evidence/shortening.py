@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from xorcert.clauses.literals import DIF, Literal, variables_of
 from xorcert.programs import Program, Proof, ProofStep, literals_of
-from xorcert.substitutions import Substitution, applier, rewriter
+from xorcert.substitutions import Substitution, rewriter
 from xorcert.terms import Atom, Term, same_symbol
 from xorcert.theories import FREE
 
@@ -114,7 +114,8 @@ def _match(
 
 
 def _applied(sigma: Substitution, literals: Sequence[Literal]) -> list[Literal]:
-    apply = applier(sigma)
+    """The values are normal already, and to walk through them would take most of the time."""
+    apply = rewriter(lambda atom: sigma.get(atom.name, (atom,)) if atom.is_variable else (atom,))
     return [Literal(name, tuple(map(apply, args))) for name, args in literals]
 
 
