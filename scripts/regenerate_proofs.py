@@ -149,6 +149,16 @@ query attacker(s).
 process (in(c, x: bitstring) [precise]; out(c, mac(k, x)))
   | (in(c, =mac(k, a)); in(c, =mac(k, b)); out(c, s))
 """
+# The theory lacks these equations. A proof needs stand-ins, and a run's difference a blur.
+OMITTED = """
+free c: channel. free a, b: bitstring. free k, s, t: bitstring [private].
+fun xor(bitstring, bitstring): bitstring. fun h(bitstring): bitstring.
+fun cat(bitstring, bitstring): bitstring.
+equation forall x, y: bitstring; cat(x, y) = cat(y, x).
+equation forall x, y, z: bitstring; cat(cat(x, y), z) = cat(x, cat(y, z)).
+query attacker(s); attacker(t).
+process out(c, xor(s, h(cat(k, a)))); if cat(a, b) <> cat(a, a) then out(c, t)
+"""
 # And each query of these models in examples/models/.
 MODELS = ("tag_replay", "pad_fresh", "vacuous", "forward_secrecy")
 
@@ -181,7 +191,9 @@ def certificates() -> Iterator[tuple[str, Saved]]:
         yield f"third/invariant-{name}", certificate
     examples = CORPUS.parents[1] / "examples" / "models"
     models = {f"model-{name}": xorcert.load_model(examples / f"{name}.pv") for name in MODELS}
-    for name, model in (models | {"precise-input": xorcert.parse_model(PRECISE)}).items():
+    models["precise-input"] = xorcert.parse_model(PRECISE)
+    models["omitted-equation"] = xorcert.parse_model(OMITTED)
+    for name, model in models.items():
         for number, found in enumerate(xorcert.verify(model), 1):
             if found.certificate is None:
                 raise SystemExit(f"{name}: query {number} is now {found.result}")

@@ -74,7 +74,9 @@ def _lawful(protocol: Protocol, is_summing: bool, budget: Budget) -> Iterator[Su
         failing = [[atom for atom in each if not atom.is_variable] for each in residues if each]
         for atom in sorted(min(failing, key=len, default=()), key=depth_of):
             ways = _sums(atom, signature)
-            waiting += [{**summed, atom.name: way} for way in (ways if is_summing else ways[::-1])]
+            if not is_summing:
+                ways.reverse()
+            waiting += [{**summed, atom.name: way} for way in ways]
         if not failing and _is_lawful(protocol, summed):
             yield summed
 
