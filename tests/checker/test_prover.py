@@ -70,8 +70,11 @@ def test_z3_answers_again_after_it_was_stopped():
     assert prover.ask("(push)(check-sat)(pop)", Budget()) == "sat"
 
 
-def test_a_long_false_sum_is_rejected_before_z3_has_refuted_it(running, monkeypatch):
-    monkeypatch.setattr(prover, "SCREENED_SUMMANDS", 0)
+@pytest.mark.parametrize(("atoms", "seconds"), [(0, 100), (1_000_000, 0.01)], ids=["first", "late"])
+def test_a_false_sum_is_rejected_before_z3_has_refuted_it(running, monkeypatch, atoms, seconds):
+    monkeypatch.setattr(prover, "SHORT_QUERY", 0)
+    monkeypatch.setattr(prover, "SCREENED_ATOMS", atoms)
+    monkeypatch.setattr(prover, "USUAL_SECONDS", seconds)
     false = Obligation("this step", [const("a")], [const("b")])
     with pytest.raises(Rejected, match="this step: the summands do not cancel in a = b"):
         prover.prove_demanded(lambda demand: demand(false), Budget(60))
@@ -79,7 +82,7 @@ def test_a_long_false_sum_is_rejected_before_z3_has_refuted_it(running, monkeypa
 
 
 def test_passing_the_screen_proves_nothing(running, monkeypatch):
-    monkeypatch.setattr(prover, "SCREENED_SUMMANDS", 0)
+    monkeypatch.setattr(prover, "SCREENED_ATOMS", 0)
     with pytest.raises(Undecided, match="timed out"):
         prove(1, Budget(0.6))
 

@@ -31,3 +31,7 @@ def query(obligations: Sequence[Obligation]) -> str:
     body = f"(let ({' '.join(named)}) {some_sum_is_one})" if named else some_sum_is_one
     declarations = "".join([f"(declare-const {name} (_ BitVec 1))" for name in symbols.values()])
     return f"(push){declarations}(assert {body})(check-sat)(pop)"
+
+
+def atoms_declared(script: str) -> int:
+    return script.count("(declare-const ")

@@ -3,6 +3,7 @@
 import operator
 import os
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Collection, Sequence
 from contextlib import closing
@@ -12,7 +13,7 @@ from typing import TypeVar
 
 from xorcert.certificates import Certificate
 from xorcert.checker.claims import obligations
-from xorcert.checker.encoding import query
+from xorcert.checker.encoding import atoms_declared, query
 from xorcert.checker.libz3 import Context, Z3Error, megabytes
 from xorcert.checker.obligations import Demand, Obligation, require_size
 from xorcert.errors import Rejected, Undecided
@@ -25,8 +26,11 @@ BATCH_SUMMANDS = 30_000_000
 THREADS = 2
 # Z3 answers a query of fewer characters within milliseconds, so it needs no thread of its own.
 SHORT_QUERY = 8_000
-# Z3 takes gigabytes to refute long sums, so a batch of more summands is screened first.
-SCREENED_SUMMANDS = 5_000
+# Z3 takes gigabytes to refute a sum of many atoms, and is slow to stop. So a batch with more atoms
+# is screened first. That takes time, so any other is screened only if Z3 is slower than usual.
+SCREENED_ATOMS = 5_000
+USUAL_SECONDS = 0.3
+USUAL_SUMMANDS_A_SECOND = 15_000_000
 # What Z3 may take for a query that needs a search, which nothing can screen.
 MAX_SEARCH_MEGABYTES = 300
 
@@ -70,7 +74,7 @@ class _Prover:
         self.budget = budget
         self.batch: list[Obligation] = []
         self.size = self.proved = 0
-        self.sent: deque[tuple[list[Obligation], _Call]] = deque()
+        self.sent: deque[tuple[list[Obligation], _Call, float]] = deque()
 
     def demand(self, obligation: Obligation) -> None:
         self.budget.remaining()
@@ -81,16 +85,17 @@ class _Prover:
 
     def send(self, script: str) -> None:
         self.settle(THREADS - 1)
-        if self.size > SCREENED_SUMMANDS and (false := plainly_false(self.batch)):
+        if atoms_declared(script) > SCREENED_ATOMS and plainly_false(self.batch):
             self.settle(0)  # an earlier false step is the better thing to report
-            raise _Refuted(refutation(false, "the summands do not cancel in"))
-        self.sent.append((self.batch, call := _Call(script)))
+            _screen(self.batch)
+        usual = time.monotonic() + USUAL_SECONDS + self.size / USUAL_SUMMANDS_A_SECOND
+        self.sent.append((self.batch, call := _Call(script), usual))
         self.batch, self.size = [], 0
         call.start()
 
     def finish(self) -> None:
         script = query(self.batch)
-        if self.sent or len(script) > SHORT_QUERY or self.size > SCREENED_SUMMANDS:
+        if self.sent or len(script) > SHORT_QUERY or self.size > SCREENED_ATOMS:
             self.send(script)
             self.settle(0)
         else:
@@ -99,7 +104,9 @@ class _Prover:
 
     def settle(self, leave: int) -> None:
         while len(self.sent) > leave:
-            batch, call = self.sent[0]
+            batch, call, usual = self.sent[0]
+            if not call.done.wait(min(usual - time.monotonic(), self.budget.remaining())):
+                _screen(batch)
             self.accept(batch, call.wait(self.budget))
             self.sent.popleft()
             self.budget.activity = f"proving: {self.proved:,} obligations so far"
@@ -110,7 +117,7 @@ class _Prover:
         self.proved += len(batch)
 
     def close(self) -> None:
-        for _, call in self.sent:
+        for _, call, _ in self.sent:
             call.close()
 
 
@@ -126,6 +133,11 @@ def first_false(batch: Sequence[Obligation], budget: Budget) -> str:
         half = len(batch) // 2
         batch = batch[half:] if is_unsat(ask(query(batch[:half]), budget), budget) else batch[:half]
     return refutation(batch[0], "Z3 refutes")
+
+
+def _screen(batch: Sequence[Obligation]) -> None:
+    if false := plainly_false(batch):
+        raise _Refuted(refutation(false, "the summands do not cancel in"))
 
 
 def plainly_false(batch: Sequence[Obligation]) -> Obligation | None:
