@@ -85,9 +85,9 @@ class _Prover:
 
     def send(self, script: str) -> None:
         self.settle(THREADS - 1)
-        if atoms_declared(script) > SCREENED_ATOMS and plainly_false(self.batch):
+        if atoms_declared(script) > SCREENED_ATOMS and (false := plainly_false(self.batch)):
             self.settle(0)  # an earlier false step is the better thing to report
-            _screen(self.batch)
+            raise _uncancelled(false)
         usual = time.monotonic() + USUAL_SECONDS + self.size / USUAL_SUMMANDS_A_SECOND
         self.sent.append((self.batch, call := _Call(script), usual))
         self.batch, self.size = [], 0
@@ -105,8 +105,9 @@ class _Prover:
     def settle(self, leave: int) -> None:
         while len(self.sent) > leave:
             batch, call, usual = self.sent[0]
-            if not call.done.wait(min(usual - time.monotonic(), self.budget.remaining())):
-                _screen(batch)
+            is_late = not call.done.wait(min(usual - time.monotonic(), self.budget.remaining()))
+            if is_late and (false := plainly_false(batch)):
+                raise _uncancelled(false)
             self.accept(batch, call.wait(self.budget))
             self.sent.popleft()
             self.budget.activity = f"proving: {self.proved:,} obligations so far"
@@ -135,9 +136,8 @@ def first_false(batch: Sequence[Obligation], budget: Budget) -> str:
     return refutation(batch[0], "Z3 refutes")
 
 
-def _screen(batch: Sequence[Obligation]) -> None:
-    if false := plainly_false(batch):
-        raise _Refuted(refutation(false, "the summands do not cancel in"))
+def _uncancelled(false: Obligation) -> _Refuted:
+    return _Refuted(refutation(false, "the summands do not cancel in"))
 
 
 def plainly_false(batch: Sequence[Obligation]) -> Obligation | None:
