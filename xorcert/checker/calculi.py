@@ -35,8 +35,7 @@ def _calculus(signature: Signature) -> tuple[type[Layout], Rules]:
     }
 
 
-def layout_for(problem: Problem, demand: Demand, budget: Budget | None = None) -> Layout:
-    """Admit the problem's theory, and return its layout."""
+def require_admitted(problem: Problem, budget: Budget | None) -> None:
     if problem.theory != FREE or problem.sorts:
         from xorcert.checker.admission import admit_problem
 
@@ -44,6 +43,11 @@ def layout_for(problem: Problem, demand: Demand, budget: Budget | None = None) -
             admit_problem(problem, budget)
         except InputError as reason:
             raise Rejected(f"the theory is not admitted: {reason.cause}") from None
+
+
+def layout_for(problem: Problem, demand: Demand, budget: Budget | None = None) -> Layout:
+    """Admit the problem's theory, and return its layout."""
+    require_admitted(problem, budget)
     signature = signature_of(problem)
     return _calculus(signature)[0](demand, signature)
 

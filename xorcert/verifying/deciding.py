@@ -75,7 +75,7 @@ class _Attempt:
 
     def __init__(self, verifier: Verifier, query: p.Query, budget: Budget) -> None:
         self.verifier, self.query, self.budget = verifier, query, budget
-        self.checker, self.protocol = verifier.checker, verifier.model.protocol
+        self.checker = verifier.checker
         self.no_runs: list[str] = []
 
     def undecided(self, reason: str) -> QueryResult:

@@ -2,13 +2,14 @@
 
 from functools import cached_property
 
-from xorcert.checker.admission import Inadmissible, admit
+from xorcert.checker.calculi import require_admitted
 from xorcert.checker.obligations import Demand
 from xorcert.checker.programs import correspondences
 from xorcert.checker.prover import prove_demanded
 from xorcert.clauses.invariants import Invariant
 from xorcert.errors import Rejected
 from xorcert.limits import Budget
+from xorcert.problems import Problem, with_theory
 from xorcert.programs import Model, Program, ProgramCertificate, unguarded
 from xorcert.protocols import processes as p
 from xorcert.protocols.runs import Run
@@ -47,10 +48,8 @@ class Checker:
         """Return what must be shown for the query to hold, each with its evidence."""
         if proved.translation != VERSION:
             raise Rejected(f"this release has no translation of version {proved.translation}")
-        try:  # the clauses have only what their stand-ins leave of it
-            admit(self.protocol.theory, budget)
-        except Inadmissible as reason:
-            raise Rejected(f"the theory is not admitted: {reason.cause}") from None
+        # The clauses have only what their stand-ins leave of the theory.
+        require_admitted(with_theory(Problem(()), self.protocol.theory), budget)
         for each in proved.parts:
             require_lawful(self.protocol, dict(each.options.stand_ins))
         parts = parts_of(unreachable(query) if proved.vacuous else query)
