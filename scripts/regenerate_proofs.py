@@ -159,6 +159,18 @@ equation forall x, y, z: bitstring; cat(cat(x, y), z) = cat(x, cat(y, z)).
 query attacker(s); attacker(t).
 process out(c, xor(s, h(cat(k, a)))); if cat(a, b) <> cat(a, a) then out(c, t)
 """
+# No stand-in or blur fits a lattice, so in both kinds of evidence it is played.
+PLAYED = """
+free c: channel. free a, b: bitstring. free k, s, t: bitstring [private].
+fun xor(bitstring, bitstring): bitstring. fun h(bitstring): bitstring.
+fun max(bitstring, bitstring): bitstring.
+equation forall x: bitstring; max(x, x) = x.
+equation forall x, y: bitstring; max(x, y) = max(y, x).
+equation forall x, y, z: bitstring; max(max(x, y), z) = max(x, max(y, z)).
+query attacker(s); attacker(t).
+process in(c, x: bitstring); new n: bitstring; out(c, xor(s, h((k, max(x, n)))));
+  if (a, max(a, b)) <> (b, max(b, b)) then out(c, t)
+"""
 # And each query of these models in examples/models/.
 MODELS = ("tag_replay", "pad_fresh", "vacuous", "forward_secrecy")
 
@@ -193,6 +205,7 @@ def certificates() -> Iterator[tuple[str, Saved]]:
     models = {f"model-{name}": xorcert.load_model(examples / f"{name}.pv") for name in MODELS}
     models["precise-input"] = xorcert.parse_model(PRECISE)
     models["omitted-equation"] = xorcert.parse_model(OMITTED)
+    models["played-function"] = xorcert.parse_model(PLAYED)
     for name, model in models.items():
         for number, found in enumerate(xorcert.verify(model), 1):
             if found.certificate is None:

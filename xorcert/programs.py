@@ -13,8 +13,8 @@ from xorcert.clauses.literals import arguments_of as arguments_of
 from xorcert.clauses.literals import spelt as spelt
 from xorcert.clauses.literals import variables_of as variables_of
 from xorcert.substitutions import Substitution
-from xorcert.terms import Atom, Term, variable_term
-from xorcert.theories import FREE, Rule, Theory
+from xorcert.terms import variable_term
+from xorcert.theories import FREE, Theory
 
 DERIVABLE, NOT_DERIVABLE = "derivable", "not-derivable"
 CLAIMS = {DERIVABLE: "derivable", NOT_DERIVABLE: "not_derivable"}
@@ -100,16 +100,3 @@ def unguarded(program: Program, assumed: Iterable[Signature] = ()) -> Program:
 
     clauses = tuple(clause._replace(body=left(clause.body)) for clause in program.clauses)
     return program._replace(clauses=clauses, query=left(program.query))
-
-
-def equations_of(theory: Theory) -> tuple[Rule, ...]:
-    """Return all that a theory adds to the XOR axioms: rules, commutativity, the homomorphism."""
-    x, y = variable_term("X"), variable_term("Y")
-
-    def apply(name: str, *args: Term) -> Term:
-        return Term((Atom(name, args),))
-
-    swaps = [Rule(apply(name, x, y), apply(name, y, x)) for name in theory.commutative]
-    h = theory.homomorphism
-    linear = [] if h is None else [Rule(apply(h, x ^ y), apply(h, x) ^ apply(h, y))]
-    return (*theory.rules, *swaps, *linear)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from xorcert.messages import WINDOW, listing, quoted
-from xorcert.terms import Atom, Term, named
+from xorcert.terms import Atom, Term, named, variable_term
 
 TOP = "Msg"
 # Under `symbols`, this name gives 0 a sort of its own, which need not be closed under XOR.
@@ -89,3 +89,16 @@ def sorted_variable(stem: str, sort: str) -> Atom:
 def bit_atom(position: int) -> Atom:
     """Return the constant for one bit. A bit pattern is the sum of those for its set bits."""
     return Atom(f"{BIT}{position}")
+
+
+def equations_of(theory: Theory) -> tuple[Rule, ...]:
+    """Return all that a theory adds to the XOR axioms: rules, commutativity, the homomorphism."""
+    x, y = variable_term("X"), variable_term("Y")
+
+    def apply(name: str, *args: Term) -> Term:
+        return Term((Atom(name, args),))
+
+    swaps = [Rule(apply(name, x, y), apply(name, y, x)) for name in theory.commutative]
+    h = theory.homomorphism
+    linear = [] if h is None else [Rule(apply(h, x ^ y), apply(h, x) ^ apply(h, y))]
+    return (*theory.rules, *swaps, *linear)

@@ -12,8 +12,9 @@ from scripts.benchmark.timing import Run, race
 from scripts.benchmark.timing import xorcert as command
 from xorcert.errors import Place
 from xorcert.loading.programs import expectation
-from xorcert.programs import DERIVABLE, EQUALS, Literal, Program, equations_of
+from xorcert.programs import DERIVABLE, EQUALS, Literal, Program
 from xorcert.terms import Atom, Term, atoms_in
+from xorcert.theories import equations_of
 
 EXAMPLES = Path(__file__).parents[2] / "examples" / "programs"
 OUR_LIMIT = 60

@@ -8,11 +8,12 @@ from xorcert.clauses.literals import Literal
 from xorcert.limits import Budget
 from xorcert.logic.turns import Searches
 from xorcert.protocols import processes as p
+from xorcert.protocols.laws import remaining
 from xorcert.reports.models import evidence_lines
 from xorcert.terms import ZERO, Atom, Term
 from xorcert.theories import Rule, Theory, sorted_variable
 from xorcert.translation.parts import parts_of
-from xorcert.translation.stand_ins import StandIn, in_goals, laws_for, remaining, require_lawful
+from xorcert.translation.stand_ins import StandIn, in_goals, laws_for, require_lawful
 from xorcert.translation.translator import Translator
 from xorcert.translation.walk import Options
 from xorcert.verifying.stand_ins import find_stand_ins
@@ -93,25 +94,9 @@ def test_a_query_that_only_the_equation_breaks(equations, query, process):
     assert "may matter" in found.reason
 
 
-@pytest.mark.parametrize(
-    ("equations", "process", "why"),
-    [
-        (
-            FIRST + "reduc forall x, y: bitstring; second(f(x, y)) = y.",
-            "out(c, f(a, b))",
-            "equation left out on line 5, which may matter: with stand-ins for the functions "
-            "there, 'first', 'second' could give any message",
-        ),
-        (
-            ASSOCIATIVE + "equation forall x: bitstring; f(x, x) = x.",
-            "out(c, f(a, b))",
-            "no stand-ins fit",
-        ),
-        (UNIT, "out(c, f(s, a))", "no proof was found with stand-ins for 'f', 'one'"),
-    ],
-)
-def test_it_says_why_the_stand_ins_gave_no_proof(equations, process, why):
-    assert why in result(equations, SECRET, process).reason
+def test_it_says_which_stand_ins_gave_no_proof():
+    why = "left out on line 5, which may matter: no proof was found with stand-ins for 'f', 'one'"
+    assert why in result(UNIT, SECRET, "out(c, f(s, a))").reason
 
 
 def test_unrelated_equations_do_not_multiply_the_search():

@@ -3,20 +3,43 @@
 from collections.abc import Iterator, Sequence
 
 from xorcert.checker.models.ground import Blur, Values
-from xorcert.programs import equations_of
-from xorcert.protocols.processes import Protocol
-from xorcert.terms import ZERO, Atom, Term, atoms_in, variable_term, xor
+from xorcert.protocols.casts import Played, cast_of, laws_of, unplayed
+from xorcert.protocols.consistency import find_casts
+from xorcert.protocols.processes import Different, Protocol, Query, terms_of
+from xorcert.terms import ZERO, Atom, Term, atoms_in, variable_term, variables_in, xor
 from xorcert.theories import Rule
+from xorcert.translation.parts import facts_of
 
 MAX_TRIES = 2_000
 
 
-def find_blur(protocol: Protocol, values: Values) -> tuple[Rule, ...]:
-    """Mend one failing equation at a time. With no rules, a run can rest on no difference."""
-    laws = [left ^ right for left, right, *_ in protocol.omitted]
-    laws += [left ^ right for left, right in equations_of(protocol.theory)]
+def find_meanings(
+    protocol: Protocol, query: Query, values: Values
+) -> tuple[tuple[Played, ...], tuple[Rule, ...]]:
+    """Play only what has no blur. With neither, a run can rest on no difference.
+
+    A `<>` on a variable of the conclusion's own needs all unifiers, which a blur does not give.
+    """
+    if not protocol.omitted:
+        return (), ()
+    casts = find_casts(protocol, lambda part: find_blur(part, values) is not None, values.budget)
+    for played in reversed(casts) if _has_open_difference(query) else casts:
+        if (blur := find_blur(unplayed(protocol, cast_of(protocol, played)), values)) is not None:
+            return played, blur
+    return (), ()
+
+
+def _has_open_difference(query: Query) -> bool:
+    given = set(variables_in(term for fact in query.premises for term in terms_of(fact)))
+    differences = [fact for fact in facts_of(query.conclusion) if isinstance(fact, Different)]
+    return any(not given.issuperset(variables_in(fact)) for fact in differences)
+
+
+def find_blur(protocol: Protocol, values: Values) -> tuple[Rule, ...] | None:
+    """Mend one failing equation at a time."""
+    laws = [left ^ right for left, right in laws_of(protocol)]
     waiting: list[tuple[Rule, ...]] = [()]
-    for _ in range(MAX_TRIES if protocol.omitted else 0):
+    for _ in range(MAX_TRIES):
         if not waiting:
             break
         rules = waiting.pop()
@@ -26,7 +49,7 @@ def find_blur(protocol: Protocol, values: Values) -> tuple[Rule, ...]:
             return rules
         mended = [(*rules, rule) for rule in _meanings(failing, rules, values)]
         waiting += reversed(mended)
-    return ()
+    return None
 
 
 def _meanings(law: Term, rules: Sequence[Rule], values: Values) -> Iterator[Rule]:

@@ -221,7 +221,8 @@ def _refuted(scene: Scene, way: Way, values: Substitution) -> r.Refuted | None:
         return r.Refuted(unmatched.derivation)
     if way.goals or not differences or not equations.values.is_exact:
         return None
-    facts = [(left ^ right, ZERO) for left, right in pairs]
+    terms = equations.values.with_unknowns([*(left ^ right for left, right in pairs), *differences])
+    facts, differences = [(term, ZERO) for term in terms[: len(pairs)]], terms[len(pairs) :]
     unifiers, derive = unify(equations.problem(facts, variables_in(differences)), scene.budget)
     for unifier in unifiers:
         if all(map(normal, map(layout.under(unifier), differences))):

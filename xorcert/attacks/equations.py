@@ -88,7 +88,7 @@ class Equations:
 
     def _refutation(self, pairs: Pairs) -> Unmatched | None:
         try:
-            facts = [self.values.blurred(left ^ right) for left, right in pairs]
+            facts = self.values.blurred([left ^ right for left, right in pairs])
         except Rejected:
             return None
         if any(fact and all(map(is_ground, fact)) for fact in map(self.values.normal, facts)):

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from copy import copy
 
-from xorcert.attacks.blurring import find_blur
+from xorcert.attacks.blurring import find_meanings
 from xorcert.attacks.equations import Equations
 from xorcert.attacks.operations import Operations
 from xorcert.attacks.places import Names, Place
@@ -22,9 +22,9 @@ class Scene:
     def __init__(self, protocol: p.Protocol, query: p.Query, budget: Budget) -> None:
         self.protocol, self.query, self.budget = protocol, query, budget
         values = Trusting(protocol, (), budget)
-        self.blur = find_blur(protocol, values)
-        if self.blur:
-            values = Trusting(protocol, self.blur, budget)
+        self.played, self.blur = find_meanings(protocol, query, values)
+        if self.played or self.blur:
+            values = Trusting(protocol, self.blur, budget, self.played)
         self.equations = Equations(values, budget)
         self.names = Names(self.equations)
         self.operations = Operations(protocol.operations, self.names)

@@ -119,7 +119,9 @@ def sliced(scene: Scene, moments: Sequence[Moment], breaches: Sequence[r.Breach]
         threads.update(zip(moment.started, world.moments[-1].started, strict=True))
     instances = [Instance(each.values, tuple(steps[n] for n in each.premises)) for each in breaches]
     found = breaches_among(scene, world.moments, instances)
-    return r.Run(tuple(moment.step for moment in world.moments), tuple(found), scene.blur)
+    return r.Run(
+        tuple(moment.step for moment in world.moments), tuple(found), scene.blur, scene.played
+    )
 
 
 def _inserts(moments: Sequence[Moment], table: str) -> list[int]:

@@ -120,7 +120,8 @@ class _Transfer:
         instances = instances_in(scene, world, self.knowledge, answers)
         if not (breaches := find_breaches(scene, world, self.knowledge, instances)):
             raise Rejected("the steps can be taken, but they do not break the query")
-        return r.Run(tuple(moment.step for moment in world.moments), breaches, scene.blur)
+        steps = tuple(moment.step for moment in world.moments)
+        return r.Run(steps, breaches, scene.blur, scene.played)
 
     def _take(self, step: r.Step) -> int:
         self.world.take(step)

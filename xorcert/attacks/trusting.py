@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from xorcert.checker.models.ground import Pairs, Values
 from xorcert.limits import Budget
+from xorcert.protocols.casts import Played
 from xorcert.protocols.processes import Protocol, Stop
 from xorcert.protocols.runs import Unmatched
 from xorcert.substitutions import Substitution
@@ -14,9 +15,15 @@ from xorcert.theories import Rule
 class Trusting(Values):
     """Remembers each value, since trials mostly repeat the steps of earlier ones."""
 
-    def __init__(self, protocol: Protocol, blur: Sequence[Rule], budget: Budget) -> None:
+    def __init__(
+        self,
+        protocol: Protocol,
+        blur: Sequence[Rule],
+        budget: Budget,
+        played: Sequence[Played] = (),
+    ) -> None:
         bare = protocol._replace(operations=(), process=Stop())
-        super().__init__(bare, blur, (), lambda _: None, budget)
+        super().__init__(bare, blur, (), lambda _: None, budget, played)
         self._variables: dict[Term, list[str]] = {}
         self._instances: dict[object, Term] = {}
 

@@ -11,6 +11,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from xorcert.certificates import Derivation
+from xorcert.protocols.casts import Played
 from xorcert.substitutions import FROZEN, Substitution
 from xorcert.terms import Atom
 from xorcert.theories import Rule, sorted_variable
@@ -170,13 +171,15 @@ class Breach(NamedTuple):
 class Run(NamedTuple):
     """`breaches` differ in their injective premises' events, and outnumber those that are `Shared`.
 
-    `blur` is for a protocol with omitted equations. It gives symbols other meanings, by rules
-    f(X, ...) -> t, under which all equations hold. Terms differ only if they still do then.
+    The last two are for a protocol with omitted equations. Terms differ only if they do whatever
+    the `played` functions give, and with the meanings of `blur`: rules f(X, ...) -> t, under which
+    all other equations hold.
     """
 
     steps: tuple[Step, ...]
     breaches: tuple[Breach, ...]
     blur: tuple[Rule, ...] = ()
+    played: tuple[Played, ...] = ()
 
 
 def new_name(stem: str, sort: str) -> Atom:

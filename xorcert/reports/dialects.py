@@ -10,6 +10,7 @@ from xorcert.terms import Atom, Term, atoms_in
 
 TRANSLATED_NAME = re.compile(r"\$n([0-9]+)_")  # with the number of its place
 ATTACKERS_NAME = "$attacker_"
+PAIR = "$pair"
 
 
 def model_dialect(
@@ -22,6 +23,8 @@ def model_dialect(
             return names[atom]
         if atom.name.startswith(ATTACKERS_NAME):
             return "*"
+        if atom.name.startswith(f"{PAIR}_"):
+            return PAIR
         if atom.name == p.ZERO_OF_NAT:
             return "0"
         if re.fullmatch(rf"{p.TUPLE}[0-9]{{1,9}}(\..*)?", atom.name):

@@ -9,7 +9,8 @@ from xorcert import programs
 from xorcert.checker.models.protocols import for_countermodel, translations
 from xorcert.clauses.invariants import Invariant
 from xorcert.limits import Budget
-from xorcert.messages import plural, printable
+from xorcert.messages import listing, plural, printable
+from xorcert.protocols.casts import Played, cast_of, names_of
 from xorcert.protocols.processes import Protocol, Replicate, source_name
 from xorcert.protocols.runs import Run
 from xorcert.reports.attacks.account import Account
@@ -17,6 +18,7 @@ from xorcert.reports.attacks.runs import account_of_run
 from xorcert.reports.attacks.text import account_lines, steps_to_json
 from xorcert.reports.dialects import (
     ATTACKERS_NAME,
+    PAIR,
     TRANSLATED_NAME,
     is_hidden,
     model_dialect,
@@ -74,8 +76,18 @@ def descriptions(certificate: ModelCertificate, budget: Budget) -> Iterator[Desc
             described = _invariant(certificate.protocol, evidence, vocabulary)
         else:
             described = _countermodel(translation, evidence, vocabulary)
-        said = map(_stand_in, translation.settings[0].stand_ins)
+        options = translation.settings[0]
+        said = [*_played(certificate.protocol, options.played), *map(_stand_in, options.stand_ins)]
         yield described._replace(legend=(*described.legend, *said))
+
+
+def _played(protocol: Protocol, played: Sequence[Played]) -> Iterator[str]:
+    if played:
+        names = names_of(cast_of(protocol, played))
+        yield printable(
+            f"In this proof the attacker plays {listing(names)}: he sees their arguments, and "
+            f"gives any result that he knows. {PAIR} joins the parts of a result."
+        )
 
 
 def _stand_in(stand_in: StandIn) -> str:

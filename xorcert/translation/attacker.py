@@ -6,7 +6,6 @@ from itertools import pairwise
 from xorcert.clauses.literals import Clause, Literal
 from xorcert.protocols.processes import Protocol, Rewrite
 from xorcert.terms import Term
-from xorcert.theories import TOP
 from xorcert.translation import vocabulary as v
 from xorcert.translation.origins import Applied
 from xorcert.translation.vocabulary import Vocabulary, X, Y
@@ -21,10 +20,9 @@ def public_names(protocol: Protocol) -> set[Term]:
 def attacker_clauses(
     protocol: Protocol, phases: Sequence[int], vocabulary: Vocabulary
 ) -> Iterator[tuple[Clause, Applied | None]]:
-    sorts = dict.fromkeys([TOP, *(sort for sort, _ in protocol.theory.sorts)])
     for phase in phases:
         yield Clause(v.knows(X ^ Y, phase), (v.knows(X, phase), v.knows(Y, phase))), None
-        for sort in sorts:
+        for sort in vocabulary.sorts():
             yield Clause(v.knows(vocabulary.name(f"attacker_{sort}", sort, X), phase)), None
         for number, (label, rewrites) in enumerate(protocol.operations, 1):
             for patterns, result, guards in _guarded(rewrites, vocabulary):

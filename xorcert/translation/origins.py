@@ -10,7 +10,7 @@ Path = tuple[int, ...]
 
 
 class Origin(NamedTuple):
-    """The clause's head comes from the process at `path`.
+    """The clause's head comes from the process at `path`, which runs in `phase`.
 
     `sessions` has a variable for each `Replicate` above it. `values` has the term of each variable
     that is bound above it. Such a term may hold variables that only an earlier clause has.
@@ -19,6 +19,7 @@ class Origin(NamedTuple):
     path: Path
     sessions: tuple[Term, ...]
     values: Substitution
+    phase: int = 0
 
 
 class Applied(NamedTuple):

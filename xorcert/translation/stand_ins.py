@@ -18,11 +18,11 @@ from xorcert.algebra.signatures import Signature
 from xorcert.clauses.literals import Clause, Literal, arguments_of
 from xorcert.errors import Rejected
 from xorcert.limits import Budget
-from xorcert.programs import equations_of
+from xorcert.protocols.laws import keeps_grade, mentions
 from xorcert.protocols.processes import Protocol
 from xorcert.substitutions import rewriter
 from xorcert.terms import Atom, Term, atoms_in, cancel
-from xorcert.theories import Rule, Theory, sorted_variable
+from xorcert.theories import Rule, Theory, equations_of, sorted_variable
 from xorcert.translation import vocabulary as v
 
 
@@ -34,10 +34,6 @@ class StandIn(NamedTuple):
 
 
 Summed = Mapping[str, frozenset[int]]  # the stand-ins, by their symbols
-
-
-def mentions(terms: Iterable[Term], summed: Summed) -> bool:
-    return any(_has_stand_in(atom, summed) for atom in atoms_in(terms))
 
 
 def _has_stand_in(atom: Atom, summed: Summed) -> bool:
@@ -89,22 +85,10 @@ def require_lawful(protocol: Protocol, summed: Summed) -> None:
 
 
 def _keeps_sorts(law: Rule, summed: Summed, signature: Signature) -> bool:
-    """The d's must be of one sort. Unless that holds sums, one of them must equal another."""
     for atom in atoms_in(law):
         if _has_stand_in(atom, summed) and not may_sum(atom, _summands(atom, summed), signature):
             return False
-    summands = cancel(law.left ^ law.right)
-    sorts = set(map(signature.sort, summands))
-    hold_sums = all(signature.core[sort] == sort for sort in sorts)
-    return len(sorts) <= 1 and (len(summands) == 2 or hold_sums)
-
-
-def remaining(theory: Theory, summed: Summed) -> Theory:
-    return theory._replace(
-        rules=tuple(rule for rule in theory.rules if not mentions(rule, summed)),
-        commutative=tuple(name for name in theory.commutative if name not in summed),
-        homomorphism=None if theory.homomorphism in summed else theory.homomorphism,
-    )
+    return keeps_grade(law, signature)
 
 
 def in_goals(
@@ -133,8 +117,3 @@ def in_goals(
 def in_clause(clause: Clause, summed: Summed, theory: Theory, budget: Budget) -> Clause:
     head, *body = in_goals([clause.head, *clause.body], summed, theory, budget)
     return clause._replace(head=head, body=tuple(body))
-
-
-def is_free_of(literals: Iterable[Literal], summed: Summed) -> bool:
-    """An axiom or a conclusion must be so: with a stand-in, it would say too much or too little."""
-    return not mentions(arguments_of(literals), summed)

@@ -1,6 +1,6 @@
 """A part of a query as a program and a claim. If the claim holds, so does the part."""
 
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from itertools import count
 from typing import NamedTuple
 
@@ -10,8 +10,10 @@ from xorcert.errors import Undecided
 from xorcert.limits import Budget
 from xorcert.programs import REFLEXIVITY, Program
 from xorcert.protocols import processes as p
+from xorcert.protocols.casts import Cast, cast_of
+from xorcert.protocols.laws import mentions, remaining
 from xorcert.terms import Atom, Term, atoms_in
-from xorcert.translation import stand_ins
+from xorcert.translation import playing, stand_ins
 from xorcert.translation import vocabulary as v
 from xorcert.translation.attacker import attacker_clauses
 from xorcert.translation.origins import Applied, Origin
@@ -22,6 +24,8 @@ from xorcert.translation.walk import Options, Walk
 # Begins each predicate in the second copy of the clauses, which speaks of the whole run.
 EVER = "ever_"
 MAX_LITERALS = 500_000
+
+_Written = tuple[Clause, Origin | Applied | None]
 
 
 class Translation(NamedTuple):
@@ -61,9 +65,11 @@ class Translator:
         # An alternative with an event that no clause assumes could never be shown.
         known = {(EQUALS, 2), (DIF, 2), *claim.assumed}
         ways = list(_conclusion(part, identified))
-        if summed := dict(options.stand_ins):
+        if options.replaces_functions:
+            cast, summed = cast_of(self.protocol, options.played), dict(options.stand_ins)
+            query = playing.in_query(query, cast) if options.played else query
             query = stand_ins.in_goals(query, summed, program.theory, budget)
-            ways = [way for way in ways if stand_ins.is_free_of(way.goals, summed)]
+            ways = [way for way in ways if _is_kept(way.goals, cast, summed)]
         conclusion = tuple(way for way in ways if known.issuperset(g.signature for g in way.goals))
         goals = [goal for each in conclusion for goal in each.goals]
         end = v.together(part.ends) if any(each.begins for each in conclusion) else Term()
@@ -101,18 +107,17 @@ class Translator:
 
     def _write(self, settings: tuple[Options, ...], budget: Budget) -> Translation:
         protocol, vocabulary = self.protocol, v.Vocabulary(self.protocol.theory)
-        written: list[tuple[Clause, Origin | Applied | None]] = [(REFLEXIVITY, None)]
-        size = 0
+        written: list[_Written] = [(REFLEXIVITY, None)]
+        cast, summed = cast_of(protocol, settings[0].played), dict(settings[0].stand_ins)
+        v.variables(Term((Atom(name),)) for name in cast.tables)
         for copy, options in enumerate(settings):
             phases = [each for each in self.outline.phases if each <= options.phase]
             walk = Walk(protocol, self.outline, options, phases, vocabulary)
-            own: list[tuple[Clause, Origin | Applied | None]] = []
-            for clause, applied in attacker_clauses(protocol, phases, vocabulary):
-                budget.remaining()
-                if (size := size + 1 + len(clause.body)) > MAX_LITERALS:
-                    raise Undecided(f"the attacker's clauses pass {MAX_LITERALS:,} literals")
-                own.append((clause, applied))
-            for clause, origin in [*own, *walk.run(protocol.process, budget)]:
+            own = _limited(attacker_clauses(protocol, phases, vocabulary), budget)
+            own += walk.run(protocol.process, budget)
+            if cast.tables:
+                own = _limited(_played(own, cast, phases, vocabulary), budget)
+            for clause, origin in own:
                 if copy:
                     body = tuple(map(_ever, clause.body))
                     clause = clause._replace(head=_ever(clause.head), body=body)
@@ -122,12 +127,41 @@ class Translator:
         assumed = _assumed([goal for clause in clauses + axioms for goal in clause.body])
         symbols = (*protocol.theory.symbols, *vocabulary.symbols.items())
         theory = protocol.theory._replace(symbols=symbols)
-        if summed := dict(settings[0].stand_ins):
+        if settings[0].replaces_functions:
             clauses = tuple(stand_ins.in_clause(each, summed, theory, budget) for each in clauses)
-            axioms = tuple(each for each in axioms if stand_ins.is_free_of(each.body, summed))
-            theory = stand_ins.remaining(theory, summed)
+            axioms = tuple(each for each in axioms if _is_kept(each.body, cast, summed))
+            theory = remaining(theory, {*cast.tables, *summed})
         program = Program(clauses, (), theory)
         return Translation(program, Claim(assumed, axioms), origins, settings)
+
+
+def _limited(clauses: Iterable[_Written], budget: Budget) -> list[_Written]:
+    found, size = [], 0
+    for clause, origin in clauses:
+        budget.remaining()
+        if (size := size + 1 + len(clause.body)) > MAX_LITERALS:
+            raise Undecided(f"the attacker's clauses pass {MAX_LITERALS:,} literals")
+        found.append((clause, origin))
+    return found
+
+
+def _played(
+    clauses: Iterable[_Written], cast: Cast, phases: Sequence[int], vocabulary: v.Vocabulary
+) -> Iterator[_Written]:
+    """Any of the phases would be sound. The clause's own keeps what it shows from earlier ones."""
+    of_attacker = {v.knows(v.X, phase).predicate: phase for phase in phases}
+    for clause, origin in clauses:
+        own = of_attacker.get(clause.head.predicate, 0)
+        phase = origin.phase if isinstance(origin, Origin) else own
+        yield from ((each, origin) for each in playing.in_clause(clause, cast, phase))
+    for phase in phases:
+        yield from ((each, None) for each in playing.pair_clauses(phase, vocabulary))
+
+
+def _is_kept(literals: Sequence[Literal], cast: Cast, summed: stand_ins.Summed) -> bool:
+    """With a function replaced, an axiom would say too much, and a conclusion too little."""
+    terms = list(arguments_of(literals))
+    return not cast.is_in(terms) and not mentions(terms, summed)
 
 
 def _terms_beside_process(protocol: p.Protocol) -> Iterator[Term]:

@@ -91,6 +91,9 @@ class Vocabulary:
     def sort(self, variable: Atom) -> str:
         return sort_of_variable(variable.name, self.theory, {})
 
+    def sorts(self) -> list[str]:
+        return list(dict.fromkeys([TOP, *(sort for sort, _ in self.theory.sorts)]))
+
     def name(self, symbol: str, sort: str, *args: Term) -> Term:
         if sort != TOP:
             self.symbols[RESERVED + symbol] = sort

@@ -13,6 +13,7 @@ from xorcert.clauses.literals import Clause, Literal
 from xorcert.errors import Rejected, Undecided
 from xorcert.limits import Budget
 from xorcert.protocols import processes as p
+from xorcert.protocols.casts import Played
 from xorcert.substitutions import rewriter
 from xorcert.terms import Atom, Term, atoms_in
 from xorcert.theories import TOP
@@ -26,12 +27,12 @@ MAX_PLACES = 200_000
 
 
 class Options(NamedTuple):
-    """What the clauses say beyond what a query needs. Any values are sound, but for `stand_ins`.
+    """What the clauses say beyond what a query needs. Any values are sound, but of the last two.
 
     The events in `ends` get clauses. Those in `begins` are goals of all that follows them, and so
     are those in `identified`, with where they happened. The inputs at the places in `once` read one
     message. With `inputs`, a name and an identified event depend on the messages before them.
-    `phase` gets its clauses. A proof needs `stand_ins` that answer for the omitted equations.
+    `phase` gets its clauses. In a proof, `played` and `stand_ins` answer for omitted equations.
     """
 
     ends: frozenset[str] = frozenset()
@@ -40,7 +41,12 @@ class Options(NamedTuple):
     once: frozenset[int] = frozenset()
     inputs: bool = True
     phase: int = 0
+    played: tuple[Played, ...] = ()
     stand_ins: tuple[StandIn, ...] = ()
+
+    @property
+    def replaces_functions(self) -> bool:
+        return bool(self.played or self.stand_ins)
 
 
 class Place(NamedTuple):
@@ -227,5 +233,5 @@ class Walk:
         return at._replace(body=(head,))
 
     def _write(self, at: Place, head: Literal) -> None:
-        origin = Origin(at.path, at.sessions, at.values)
+        origin = Origin(at.path, at.sessions, at.values, at.phase)
         self.clauses.append((Clause(head, at.body, at.process.line), origin))

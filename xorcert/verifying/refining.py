@@ -28,7 +28,8 @@ from xorcert.translation.parts import Part, facts_of
 from xorcert.translation.translator import Translation, Translator
 from xorcert.translation.walk import Options
 from xorcert.verdicts import PartProof
-from xorcert.verifying.stand_ins import find_stand_ins, why_unproved
+from xorcert.verifying.omissions import find_ways, why_unproved
+from xorcert.verifying.stand_ins import find_stand_ins
 
 if TYPE_CHECKING:
     from xorcert.attacks.search import NoRun
@@ -89,15 +90,16 @@ class Refiner:
             for each in find_stand_ins(self.protocol, budget):
                 race.enter(Choice(firsts[0]._replace(stand_ins=each)), PATIENCE * self.scale)
         found = self._outcome(race)
-        if self.protocol.omitted and isinstance(found, PartProof) and not found.options.stand_ins:
-            return self._with_stand_ins(_Race(self, query, part, budget, []), found)
-        return found
+        if isinstance(found, Run) or found.options.replaces_functions or not self.protocol.omitted:
+            return found
+        return self._despite_omitted(_Race(self, query, part, budget, []), found)
 
-    def _with_stand_ins(self, race: _Race, proof: PartProof) -> PartProof | Run:
+    def _despite_omitted(self, race: _Race, proof: PartProof) -> PartProof | Run:
         """Turn a proof that passes over the omitted equations into one that does not need them."""
-        found = find_stand_ins(self.protocol, race.budget)
-        for each in found:
-            race.enter(Choice(proof.options._replace(stand_ins=each), proof.context), 0)
+        found = find_ways(self.protocol, race.budget)
+        for played, stand_ins in found:
+            options = proof.options._replace(played=played, stand_ins=stand_ins)
+            race.enter(Choice(options, proof.context), PATIENCE if played else 0)
         try:
             return self._outcome(race)
         except Undecided as reason:
@@ -270,7 +272,7 @@ class _Race:
                     refiner.inputs = options.inputs
                     refiner.is_private_first = refiner.private <= options.once
                     yield PartProof(options, context, outcome)
-                elif options.stand_ins:  # these clauses serve only proofs
+                elif options.replaces_functions:  # these clauses serve only proofs
                     return
                 elif attack := outcome():
                     yield from self._try(choice, translation, attack)

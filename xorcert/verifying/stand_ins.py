@@ -1,12 +1,11 @@
 """Finding stand-ins under which a proof needs neither the omitted equations nor a homomorphism."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from xorcert.algebra.signatures import Signature
-from xorcert.errors import Rejected, Undecided
+from xorcert.errors import Rejected
 from xorcert.limits import Budget
-from xorcert.messages import listing
-from xorcert.protocols.processes import Protocol, Rewrite, source_name
+from xorcert.protocols.processes import Protocol, Rewrite
 from xorcert.terms import ZERO, Atom, Term, cancel, depth_of
 from xorcert.theories import Rule
 from xorcert.translation.stand_ins import (
@@ -31,32 +30,10 @@ def find_stand_ins(protocol: Protocol, budget: Budget) -> list[tuple[StandIn, ..
     if (first := next(summing, None)) is None:
         return []
     found = [first, next(_lawful(protocol, False, budget), {})]
-    if _opened(protocol, first):
-        found.insert(0, next((each for each in summing if not _opened(protocol, each)), {}))
+    if opened(protocol, first):
+        found.insert(0, next((each for each in summing if not opened(protocol, each)), {}))
     sets = (tuple(StandIn(*pair) for pair in sorted(each.items())) for each in found if each)
     return list(dict.fromkeys(sets))
-
-
-def why_unproved(
-    protocol: Protocol, found: Sequence[tuple[StandIn, ...]], limit: Undecided | None
-) -> str:
-    """Say why a proof without the omitted equations gave none with the stand-ins `found`."""
-    lines = [str(line) for line in sorted({each.line for each in protocol.omitted})]
-    what = "the equation" if len(protocol.omitted) == 1 else "the equations"
-    where = f"on line {lines[0]}" if len(lines) == 1 else f"on lines {', '.join(lines)}"
-    opened = [_opened(protocol, dict(each)) for each in found]
-    if limit:
-        why = str(limit)
-    elif not found:
-        why = "no stand-ins fit the functions there"
-        if protocol.theory.sorts:
-            why += " (with types respected, only those of XOR's type can have sums)"
-    elif all(opened):
-        why = f"with stand-ins for the functions there, {listing(opened[0])} could give any message"
-    else:
-        names = [source_name(each.symbol) for each in found[0]]
-        why = f"no proof was found with stand-ins for {listing(names)}"
-    return f"it holds without {what} left out {where}, which may matter: {why}"
 
 
 def _lawful(protocol: Protocol, is_summing: bool, budget: Budget) -> Iterator[Summed]:
@@ -97,7 +74,7 @@ def _is_lawful(protocol: Protocol, summed: Summed) -> bool:
     return True
 
 
-def _opened(protocol: Protocol, summed: Summed) -> list[str]:
+def opened(protocol: Protocol, summed: Summed) -> list[str]:
     """Name the attacker's operations that seem to give him whatever he likes."""
     return [
         label

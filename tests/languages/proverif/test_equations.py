@@ -207,6 +207,14 @@ def test_equations_that_could_make_true_false():
     assert results(test + apart + omitted, f"out(c, plus(a, b)); {process}") == "true"
 
 
+def test_an_omitted_equation_that_keeps_true_and_false_apart():
+    declarations = """fun both(bool, bool): bool. query attacker(s).
+    equation forall x, y, z: bool; both(both(x, y), z) = both(x, both(y, z)).
+    equation forall x: bool; both(x, true) = x; forall x: bool; both(x, false) = false."""
+    assert results(declarations, "in(c, x: bool); if both(x, x) then out(c, a)") == "true"
+    assert results(declarations + "equation both(true, true) = false.", "0") == "unsupported"
+
+
 def test_separate_equations_that_make_both_true_and_false_0():
     declarations = """fun xor(bool, bool): bool. fun u(bool): bool. fun v(bool): bool.
     equation forall x: bool; xor(u(x), true) = x; forall x: bool; xor(u(x), x) = xor(x, x).

@@ -168,8 +168,9 @@ def _refute(values: Values, way: Way, breach: r.Breach, case: r.Refuted) -> None
         return
     if not values.is_exact:
         raise Rejected("with omitted equations, there may be other unifiers")
-    facts = [left ^ right for left, right in equations]
-    branch = branch_of(values.layout, facts, variables_in(facts + differences), case.unifiers)
+    terms = values.with_unknowns([*(left ^ right for left, right in equations), *differences])
+    facts, differences = terms[: len(equations)], terms[len(equations) :]
+    branch = branch_of(values.layout, facts, variables_in(terms), case.unifiers)
     replay(branch, case.derivation, values.label)
     for number, unifier in enumerate(case.unifiers, 1):
         if all(map(values.normal, map(values.layout.under(unifier), differences))):

@@ -1,7 +1,7 @@
 """The values of a run: when they are equal, and when no values match."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import chain
+from itertools import chain, count
 
 from xorcert.checker.calculi import branch_of, layout_for
 from xorcert.checker.obligations import Demand, Layout, Obligation, require_size
@@ -9,12 +9,12 @@ from xorcert.checker.rules import replay
 from xorcert.errors import InputError, Rejected
 from xorcert.limits import Budget
 from xorcert.problems import Problem, with_theory
-from xorcert.programs import equations_of
+from xorcert.protocols.casts import Played, cast_of, laws_of, require_playable, unplayed
 from xorcert.protocols.processes import Protocol
 from xorcert.protocols.runs import Refuted, Unmatched, is_name
-from xorcert.substitutions import Substitution
+from xorcert.substitutions import Substitution, rewriter
 from xorcert.terms import ZERO, Atom, Term, atoms_in, cancel, is_ground, variables_in, xor
-from xorcert.theories import TOP, Rule
+from xorcert.theories import TOP, Rule, sorted_variable
 
 Pairs = Sequence[tuple[Term, Term]]
 
@@ -51,7 +51,7 @@ class Blur(dict[Atom, Term]):
             return self.layout(term)
         for atom in atoms_in([term], self):
             args = tuple(map(self._sum, atom.args))
-            if atom.name in self.rules:
+            if atom.name in self.rules and not atom.is_variable:
                 left, right = self.rules[atom.name]
                 values = {x.name: t for (x,), t in zip(left[0].args, args, strict=True)}
                 self[atom] = self.layout.under(values)(right)
@@ -75,6 +75,7 @@ class Values:
         others: object,
         demand: Demand,
         budget: Budget | None,
+        played: Sequence[Played] = (),
     ) -> None:
         """`others` holds all other terms that will be used: a symbol has one role in them all."""
         require_no_names((protocol, blur))
@@ -88,11 +89,14 @@ class Values:
         self.label = "the run"
         self.names: set[Atom] = set()
         self._made: set[Atom] = set()  # atoms that hold no other names
-        self.is_exact = not protocol.omitted
+        self._cast = cast_of(protocol, played)
+        require_playable(protocol, self._cast, self.budget)
+        rest = unplayed(protocol, self._cast)
+        self.is_exact = not rest.omitted
         for rule in blur:
             self._require_meaning(rule)
         self._blur = Blur(self.layout, blur)
-        self._laws = [*equations_of(protocol.theory), *(law[:2] for law in protocol.omitted)]
+        self._laws = laws_of(rest)
         self._is_lawful = self.is_exact and not blur
 
     def _require_meaning(self, rule: Rule) -> None:
@@ -148,18 +152,36 @@ class Values:
         self.layout.under(values).require_sorts("a value")
         return {name: self.normal(term) for name, term in values.items()}
 
-    def blurred(self, term: Term) -> Term:
-        """Return a term's value in an algebra in which all the model's equations hold."""
+    def with_unknowns(self, terms: Sequence[Term]) -> list[Term]:
+        """Put a new variable for each played term, as only its sort is known."""
+        if not self._cast.tables:
+            return list(terms)
+        taken, numbers = set(variables_in(terms)), count(1)
+        unknowns: dict[Atom, Atom] = {}
+
+        def unknown(atom: Atom) -> tuple[Atom]:
+            if atom.is_variable or atom.name not in self._cast.tables:
+                return (atom,)
+            while atom not in unknowns or unknowns[atom].name in taken:
+                unknowns[atom] = sorted_variable(
+                    f"Played{next(numbers)}", self.signature.sort(atom)
+                )
+            return (unknowns[atom],)
+
+        return list(map(rewriter(unknown, self.budget, unknown), map(self.normal, terms)))
+
+    def blurred(self, terms: Sequence[Term]) -> list[Term]:
+        """Return the terms' values in an algebra in which all the model's equations hold."""
         if not self._is_lawful:
             for left, right in self._laws:
                 if self.normal(self._blur(left ^ right)):
                     raise Rejected(f"the equation {left} = {right} could undo a difference")
             self._is_lawful = True
-        return self._blur(term)
+        return list(map(self._blur, self.with_unknowns(terms)))
 
     def require_unsolvable(self, pairs: Pairs, evidence: Unmatched) -> None:
         """No values of their variables make all pairs equal."""
-        facts = [self.blurred(left ^ right) for left, right in pairs]
+        facts = self.blurred([left ^ right for left, right in pairs])
         if evidence.derivation:
             replay(branch_of(self.layout, facts), evidence.derivation, self.label)
         elif not any(fact and all(map(is_ground, fact)) for fact in map(self.normal, facts)):

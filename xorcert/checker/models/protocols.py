@@ -12,6 +12,7 @@ from xorcert.limits import Budget
 from xorcert.problems import Problem, with_theory
 from xorcert.programs import Model, Program, ProgramCertificate, unguarded
 from xorcert.protocols import processes as p
+from xorcert.protocols.casts import cast_of, require_playable, unplayed
 from xorcert.protocols.runs import Run
 from xorcert.translation import VERSION
 from xorcert.translation.parts import parts_of
@@ -48,10 +49,12 @@ class Checker:
         """Return what must be shown for the query to hold, each with its evidence."""
         if proved.translation != VERSION:
             raise Rejected(f"this release has no translation of version {proved.translation}")
-        # The clauses have only what their stand-ins leave of the theory.
+        # The clauses have only what stand-ins and played functions leave of the theory.
         require_admitted(with_theory(Problem(()), self.protocol.theory), budget)
         for each in proved.parts:
-            require_lawful(self.protocol, dict(each.options.stand_ins))
+            cast = cast_of(self.protocol, each.options.played)
+            require_playable(self.protocol, cast, budget)
+            require_lawful(unplayed(self.protocol, cast), dict(each.options.stand_ins))
         parts = parts_of(unreachable(query) if proved.vacuous else query)
         if len(parts) != len(proved.parts):
             raise Rejected(f"the query has {len(parts)} parts, but the proof {len(proved.parts)}")

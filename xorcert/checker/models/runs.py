@@ -282,7 +282,8 @@ def world_after(
     protocol: p.Protocol, run: r.Run, others: object, demand: Demand, budget: Budget | None = None
 ) -> World:
     """Take all steps. `others` holds any further terms that the caller will lay out."""
-    world = World(protocol, Values(protocol, run.blur, (run, others), demand, budget))
+    values = Values(protocol, run.blur, (run, others), demand, budget, run.played)
+    world = World(protocol, values)
     for step in run.steps:
         world.take(step)
     return world

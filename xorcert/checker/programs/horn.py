@@ -14,6 +14,7 @@ from xorcert.errors import Rejected, Undecided
 from xorcert.limits import Budget
 from xorcert.substitutions import Substitution
 from xorcert.terms import Atom, Term, atoms_in, cancel, is_ground, variables_in, xor
+from xorcert.theories import equations_of
 
 MAX_BITS = 64
 MAX_WIDTH = 2_048  # bits in all the arguments of one table
@@ -108,7 +109,7 @@ def model_queries(
     for number, (head, body, *_) in enumerate(program.clauses, 1):
         formula = f"(and true (not {script.literals([head])}) {script.literals(body)})"
         violations.append(Violation(f"clause {number} fails in the model", formula))
-    for number, (left, right) in enumerate(p.equations_of(program.theory), 1):
+    for number, (left, right) in enumerate(equations_of(program.theory), 1):
         # A symbol without a table is in nothing that is checked. Normal forms are unique, so a
         # proof needs no other values for its variables, and then it never rewrites that symbol.
         if (left[0].name, len(left[0].args)) in model.symbols:

@@ -8,12 +8,12 @@ from itertools import chain, islice
 from xorcert.errors import Place
 from xorcert.languages.horn.clauses import Read
 from xorcert.messages import plural, quoted
-from xorcert.programs import DIF, EQUALS, Signature, arguments_of, equations_of
+from xorcert.programs import DIF, EQUALS, Signature, arguments_of
 from xorcert.syntax.names import Scope, is_numeral
 from xorcert.syntax.notes import notes_on
 from xorcert.syntax.survey import Passage
 from xorcert.terms import Atom, Term, atoms_in
-from xorcert.theories import Theory
+from xorcert.theories import Theory, equations_of
 
 MAX_NOTES = 20  # of one kind
 MAX_COMPARED = 2_000  # names, in looking for one that is spelt alike

@@ -77,7 +77,7 @@ def _read(sources: Sources, wanted: str | None, as_written: bool) -> Model:
     protocol = Protocol(equations.theory, equations.omitted, operations, settings.passive, process)
     found = queries.found
     obstacles = [*settings.obstacles, *queries.obstacles, *compiler.obstacles]
-    if obstacles := [*obstacles, *_joined_booleans(symbols, equations)]:
+    if obstacles := [*obstacles, *_joined_booleans(equations)]:
         found = [
             Unsupported(obstacles[0], each.label, each.line) if isinstance(each, Query) else each
             for each in found
@@ -96,10 +96,9 @@ def _in_use(declared: Sequence[Symbol], used: set[Symbol], symbols: Symbols) -> 
     return {name_of(each) for each in (*used, *data, *(each for each in declared if each.data))}
 
 
-def _joined_booleans(symbols: Symbols, equations: Equations) -> Iterator[str]:
+def _joined_booleans(equations: Equations) -> Iterator[str]:
     """The process is built on `false` not being `true`: a comparison leads straight to a branch."""
-    place, other = (equations.doubtful.get(name_of(each)) for each in (symbols.true, symbols.false))
-    if place is not None and other is not None:
+    if (place := equations.joined) is not None:
         yield (
             f"the equation on {place} is left out and could make 'true' equal 'false', which is "
             "not supported; define the functions that return them with 'reduc'"

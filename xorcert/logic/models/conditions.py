@@ -9,9 +9,9 @@ from xorcert.logic.models.evaluation import Evaluation, Function, Row, TooLarge
 from xorcert.logic.spaces import closure_of
 from xorcert.logic.store import Store, Symbol
 from xorcert.logic.variants import GOAL, as_written, clauses_of
-from xorcert.programs import Literal, Model, Program, Table, arguments_of, equations_of, literals_of
+from xorcert.programs import Literal, Model, Program, Table, arguments_of, literals_of
 from xorcert.terms import atoms_in
-from xorcert.theories import FREE, Rule
+from xorcert.theories import FREE, Rule, equations_of
 
 ZERO = "is zero"  # an equation is a fact of this predicate
 MAX_ROWS = 100_000  # of all tables of a model

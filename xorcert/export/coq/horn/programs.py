@@ -18,6 +18,7 @@ from xorcert.limits import Budget
 from xorcert.problems import Problem, with_theory
 from xorcert.substitutions import Substitution
 from xorcert.terms import Atom
+from xorcert.theories import equations_of
 
 MAX_BITS = 64
 # Rows that Coq is expected to handle for one clause of a countermodel. These take about 2 GB.
@@ -146,7 +147,7 @@ class _Writer:
         if not 1 <= model.bits <= MAX_BITS:
             raise InputError(f"cannot export to Coq: a model has from 1 to {MAX_BITS} bits")
         table, listed, theory = self.table, self.source.list_of, self.program.theory
-        equations = p.equations_of(theory._replace(rules=tuple(stated_rules(theory))))
+        equations = equations_of(theory._replace(rules=tuple(stated_rules(theory))))
 
         def condition(literal: p.Literal) -> Condition:
             return Condition(literal.args, len(model.predicates.get(literal.signature, ())))

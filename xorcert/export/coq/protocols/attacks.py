@@ -41,13 +41,13 @@ class Way(NamedTuple):
         )
 
 
-def has_all(protocol: p.Protocol) -> bool:
+def has_all(protocol: p.Protocol, run: r.Run) -> bool:
     """Say whether the theorem about a run has all the model's equations."""
-    return not protocol.omitted or not protocol.theory.sorts
+    return not protocol.omitted or not (protocol.theory.sorts or run.played)
 
 
 def proof(protocol: p.Protocol, query: p.Query, run: r.Run, budget: Budget) -> Proof:
-    is_blurred = bool(protocol.omitted) and has_all(protocol)
+    is_blurred = bool(protocol.omitted) and has_all(protocol, run)
     statement = ProtocolStatement(protocol, query, in_theory=False, whole=is_blurred)
     for step in run.steps:
         if isinstance(step, r.Create | r.Invent):

@@ -36,7 +36,7 @@ def proof(certificate: ModelCertificate, budget: Budget) -> Proof:
             found = attacks.proof(protocol, query, evidence, budget)
         else:
             found = _holds(certificate, budget)
-    if protocol.omitted and not (isinstance(evidence, Run) and attacks.has_all(protocol)):
+    if protocol.omitted and not (isinstance(evidence, Run) and attacks.has_all(protocol, evidence)):
         lines = ", ".join(str(each.line) for each in protocol.omitted)
         found = _noted(found, f"The theory lacks the model's equations on these lines: {lines}.")
     return found._replace(files=(*found.files, "Bits")) if protocol.theory.bits else found
@@ -197,8 +197,8 @@ def _outside(query: p.Query, outline: Outline, translated: Iterable[Translation]
             if any(each.injective for each in inner):
                 return "an inj-event that is nested in a plain event"
     for part, (program, claim, _, settings) in zip(parts_of(query), translated, strict=True):
-        if settings[0].stand_ins:
-            return "stand-ins for the functions of equations"
+        if settings[0].replaces_functions:
+            return "functions that have stand-ins, or that the attacker plays"
         given = set(variables_in(term for goal in program.query for term in goal.args))
         stated = (term for _, fact in facts_in(part.conclusion) for term in p.terms_of(fact))
         if not given.issuperset({x.name for x in part.fixed} & set(variables_in(stated))):

@@ -9,10 +9,9 @@ from xorcert.checker.models.ground import terms_within
 from xorcert.errors import InputError
 from xorcert.export.coq.source import quoted
 from xorcert.export.coq.statement import Names, Vocabulary, stated_rules
-from xorcert.programs import equations_of
 from xorcert.protocols import processes as p
 from xorcert.terms import Atom, Term, atoms_in
-from xorcert.theories import TOP
+from xorcert.theories import TOP, equations_of
 from xorcert.translation.outline import below, upward
 
 # The actions in one definition. coqc recurses on them.

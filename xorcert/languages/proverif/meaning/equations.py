@@ -9,7 +9,6 @@ from xorcert.algebra.signatures import Signature
 from xorcert.checker.admission import Inadmissible, admit
 from xorcert.errors import Undecided
 from xorcert.languages.proverif.checking import symbols as model
-from xorcert.languages.proverif.meaning.consistency import has_two_valued_model
 from xorcert.languages.proverif.meaning.vocabulary import (
     Vocabulary,
     lone_variable,
@@ -17,6 +16,8 @@ from xorcert.languages.proverif.meaning.vocabulary import (
     term_of,
     variables_of,
 )
+from xorcert.protocols.consistency import find_tables
+from xorcert.protocols.laws import functions_in, groups_of, has_xor
 from xorcert.protocols.processes import Omitted, source_name
 from xorcert.substitutions import applier, rewriter
 from xorcert.terms import ZERO, Atom, Term, atoms_in, cancel
@@ -39,12 +40,14 @@ class Equations(NamedTuple):
     """`idle` functions and their equations have no bearing on the model, and are left out.
 
     `doubtful` maps each function that equations tie to an omitted one to the place of that.
+    `joined` is the place of one that is not shown to keep `true` and `false` apart.
     """
 
     theory: Theory
     omitted: tuple[Omitted, ...]
     idle: frozenset[str]
     doubtful: Mapping[str, str]
+    joined: str | None
     notes: tuple[str, ...]
 
 
@@ -78,21 +81,25 @@ def theory_of(words: Vocabulary, stated: Sequence[model.Rule], used: Collection[
         left, right = (words.constructed(side, values) for side in (*rule.left, rule.right))
         if left != right:
             equations.append(Equation(left, right, rule.at))
-    groups = _groups(equations)
+    groups = groups_of(equations)
     # If the equations of these are consistent, what the attacker builds with them is as good as a
     # new name.
-    unused = [group for group in groups if group[0].isdisjoint(used) and _has_no_xor(group[1])]
+    unused = [
+        (names, members)
+        for names, members in groups
+        if names.isdisjoint(used) and not any(has_xor(each[:2]) for each in members)
+    ]
     idle = {name for names, members in unused if _is_linear(members) for name in names}
     builder = _Builder(words)
     for equation in equations:
-        if idle.isdisjoint(_functions(equation)):
+        if idle.isdisjoint(functions_in(equation[:2])):
             builder.add(equation)
     theory = builder.theory()
     sources = words.symbols.sources
     omitted = [(each, why) for each, why in builder.omitted if not _holds(theory, each)]
     for names, members in unused:  # the costlier test, only where it saves proofs
         others = [(each, why) for each, why in omitted if each not in members]
-        if others != omitted and has_two_valued_model([each[:2] for each in members]):
+        if others != omitted and find_tables([each[:2] for each in members]) is not None:
             idle, omitted = idle | names, others
     notes = [
         f"the equation on {sources.where(each.at)} is left out, as {why}; "
@@ -104,28 +111,18 @@ def theory_of(words: Vocabulary, stated: Sequence[model.Rule], used: Collection[
     for names, members in groups:
         if places := [each.at for each, _ in omitted if each in members]:
             doubtful |= dict.fromkeys(names, sources.where(min(places)))
-    return Equations(theory, tuple(kept), frozenset(idle), doubtful, tuple(notes))
+    joined = _joined(words, groups, doubtful)
+    return Equations(theory, tuple(kept), frozenset(idle), doubtful, joined, tuple(notes))
 
 
-def _functions(equation: Equation) -> set[str]:
-    return {atom.name for atom in atoms_in(equation[:2]) if not atom.is_variable}
-
-
-def _groups(equations: Sequence[Equation]) -> list[_Group]:
-    groups: list[_Group] = []
-    for equation in equations:
-        names = _functions(equation)
-        tied = [group for group in groups if names & group[0]]
-        groups = [group for group in groups if not names & group[0]]
-        members = [equation, *chain.from_iterable(members for _, members in tied)]
-        groups.append((names.union(*(others for others, _ in tied)), members))
-    return groups
-
-
-def _has_no_xor(equations: Sequence[Equation]) -> bool:
-    sides = [side for equation in equations for side in equation[:2]]
-    inner = chain.from_iterable(atom.args for atom in atoms_in(sides))
-    return all(len(term) == 1 for term in (*sides, *inner))
+def _joined(words: Vocabulary, groups: Sequence[_Group], doubtful: Mapping[str, str]) -> str | None:
+    true, false = name_of(words.symbols.true), name_of(words.symbols.false)
+    apart = {true: frozenset([0]), false: frozenset[int]()}
+    for names, members in groups:
+        is_doubtful = bool(names & {true, false}) and true in doubtful and false in doubtful
+        if is_doubtful and find_tables([each[:2] for each in members], apart) is None:
+            return doubtful[true]
+    return None
 
 
 def _is_linear(equations: Sequence[Equation]) -> bool:
