@@ -73,6 +73,7 @@ def rechecked(found, folder):
             "out(c, xor(s, k)); phase 1; out(c, k); in(c, x: bitstring); out(c, f(x, a))",
         ),
         (FIELD, SECRET, "out(c, h((s, k))); out(c, xor(a, f(a, b)))"),
+        (FIELD + CAT, SECRET, "out(c, h(cat(s, k))); out(c, cat(s, a)); out(c, f(a, b))"),
         (RESPECTED + FIELD, SECRET, "out(c, h((s, k))); out(c, xor(a, f(a, b)))"),
         (BOTH, SECRET, MASKED + "in(c, x: bitstring); out(c, h((k, first(x))))"),
         (GROUP, SECRET, MASKED + "in(c, x: n); out(c, text(add(x, hidden)))"),
@@ -119,6 +120,19 @@ def test_a_query_that_may_need_them(equations, process, why):
     found = result(equations, SECRET, process)
     assert found.result == "undecided"
     assert why in found.reason
+
+
+def test_stand_ins_need_sums_of_names_though_xor_is_played():
+    """The stand-ins for `j` pass these tests only if one new variable is the sum of two others."""
+    monoid = """fun j(bitstring, bitstring): bitstring [private]. const e: bitstring [private].
+    equation forall x, y, z: bitstring; j(j(x, y), z) = j(x, j(y, z)).
+    equation forall x: bitstring; j(x, e) = x.
+    """
+    process = """out(c, f(a, b)); if j(k, a) <> k then if j(j(k, a), b) <> j(k, a) then
+    if j(k, j(a, b)) <> k then if j(j(k, a), b) = j(k, j(a, b)) then out(c, s)"""
+    found = result(FIELD + monoid, SECRET, process)
+    assert found.result == "undecided"
+    assert "'XOR' and stand-ins for 'e', 'j'" in found.reason
 
 
 def is_proved(equations, query, process):

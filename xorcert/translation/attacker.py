@@ -17,11 +17,15 @@ def public_names(protocol: Protocol) -> set[Term]:
     return {result for patterns, result in firsts if not patterns and result is not None}
 
 
+def sum_clause(phase: int) -> Clause:
+    return Clause(v.knows(X ^ Y, phase), (v.knows(X, phase), v.knows(Y, phase)))
+
+
 def attacker_clauses(
     protocol: Protocol, phases: Sequence[int], vocabulary: Vocabulary
 ) -> Iterator[tuple[Clause, Applied | None]]:
     for phase in phases:
-        yield Clause(v.knows(X ^ Y, phase), (v.knows(X, phase), v.knows(Y, phase))), None
+        yield sum_clause(phase), None
         for sort in vocabulary.sorts():
             yield Clause(v.knows(vocabulary.name(f"attacker_{sort}", sort, X), phase)), None
         for number, (label, rewrites) in enumerate(protocol.operations, 1):

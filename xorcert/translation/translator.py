@@ -15,7 +15,7 @@ from xorcert.protocols.laws import mentions, remaining
 from xorcert.terms import Atom, Term, atoms_in
 from xorcert.translation import playing, stand_ins
 from xorcert.translation import vocabulary as v
-from xorcert.translation.attacker import attacker_clauses
+from xorcert.translation.attacker import attacker_clauses, sum_clause
 from xorcert.translation.origins import Applied, Origin
 from xorcert.translation.outline import Outline
 from xorcert.translation.parts import Part, Premise, Slot, alternatives, facts_of
@@ -117,6 +117,8 @@ class Translator:
             own += walk.run(protocol.process, budget)
             if cast.tables:
                 own = _limited(_played(own, cast, phases, vocabulary), budget)
+            if cast.has_xor and summed:  # a stand-in needs the sums of the attacker's names
+                own.append((sum_clause(0), None))
             for clause, origin in own:
                 if copy:
                     body = tuple(map(_ever, clause.body))
