@@ -2,11 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 from xorcert.checker.programs.cases import Context
+from xorcert.checker.programs.sieve import Sieve, Symbols
 from xorcert.clauses.literals import Clause, Literal, Signature
 from xorcert.errors import Rejected
 from xorcert.terms import Atom, Term, same_symbol
+
+WIDTH = 16  # positions of a term that are sieved
 
 Summand = tuple[int, Clause, Atom]
 
@@ -57,13 +61,25 @@ def partners(context: Context, term: Term, atom: Atom) -> list[Atom]:
     return [u for u in others if not clash(context, Term((atom,)), Term((u,)))]
 
 
+def _symbols(context: Context, terms: Sequence[Term]) -> Symbols:
+    """Yield the topmost symbols that `clash` looks at. A position has the symbols above it."""
+    waiting: list[tuple[object, Term]] = list(enumerate(terms))
+    for position, term in islice(waiting, WIDTH):  # grows as it goes
+        if len(term) == 1 and not (atom := term[0]).is_variable:
+            symbol = atom.name, len(atom.args)
+            yield position, symbol
+            if not context.signature.commutes(atom):
+                waiting += [((position, symbol, n), t) for n, t in enumerate(atom.args[:WIDTH])]
+
+
 class Heads:
-    """Finds clauses, with their numbers, by their heads."""
+    """Finds clauses, with their numbers, by their heads. A sieve drops only those that clash."""
 
     def __init__(self, context: Context, clauses: Sequence[Clause]) -> None:
         self.context = context
         self._clauses: dict[Signature, list[tuple[int, Clause]]] = defaultdict(list)
-        self._summands: dict[object, list[Summand]] = {}
+        self._heads: dict[Signature, Sieve[tuple[int, Clause]]] = {}
+        self._summands: dict[Signature, Sieve[Summand]] = {}
         for number, clause in enumerate(clauses, 1):
             self._clauses[clause.head.signature].append((number, clause))
 
@@ -73,21 +89,26 @@ class Heads:
 
     def like(self, literal: Literal) -> Iterator[tuple[int, Clause]]:
         """Yield those whose head may equal the literal."""
-        for number, clause in self.of(literal):
+        context, key = self.context, literal.signature
+        if key not in self._heads:
+            sieve = Sieve[tuple[int, Clause]]()
+            for number, clause in self.of(literal):
+                sieve.add(_symbols(context, clause.head.args), (number, clause))
+            self._heads[key] = sieve
+        for number, clause in self._heads[key].find(_symbols(context, literal.args)):
             pairs = zip(literal.args, clause.head.args, strict=True)
-            if not any(clash(self.context, s, t) for s, t in pairs):
+            if not any(clash(context, s, t) for s, t in pairs):
                 yield number, clause
 
     def with_summand(self, literal: Literal, a: Atom) -> Iterator[Summand]:
         """Yield each summand that may equal `a`, of the heads for the literal's predicate."""
-        key = literal.signature, a if a.is_variable else (a.name, len(a.args))
-        if key not in self._summands:  # only the symbol of `a`, or its sort, matters here
-            self._summands[key] = [
-                (number, clause, b)
-                for number, clause in self.of(literal)
-                for b in clause.head.args[0]
-                if self.context.signature.may_equal(a, b)
-            ]
-        for number, clause, b in self._summands[key]:
-            if not clash(self.context, Term((a,)), Term((b,))):
+        context, key = self.context, literal.signature
+        if key not in self._summands:
+            sieve = Sieve[Summand]()
+            for number, clause in self.of(literal):
+                for b in clause.head.args[0]:
+                    sieve.add(_symbols(context, [Term((b,))]), (number, clause, b))
+            self._summands[key] = sieve
+        for number, clause, b in self._summands[key].find(_symbols(context, [Term((a,))])):
+            if context.signature.may_equal(a, b) and not clash(context, Term((a,)), Term((b,))):
                 yield number, clause, b
