@@ -1,14 +1,19 @@
 """An index of atoms: it finds the entries that may unify with a given one."""
 
+from collections import defaultdict
 from collections.abc import Iterable
+from itertools import islice
 from typing import Generic, NamedTuple, TypeVar
 
+from xorcert.checker.programs.sieve import Sieve
 from xorcert.logic.store import VARIABLE, Store, Sum
+from xorcert.unify.bits import positions as bits
 
 T = TypeVar("T")
 
 WIDTH = 48  # later positions are not looked at
 SHORT = 12  # so few entries are just gone through
+LONG = 100  # from so many, a sieve is quicker than comparing prints
 
 
 class Print(NamedTuple):
@@ -26,6 +31,7 @@ class Prints(dict[int, Print]):
         self._positions: dict[int, range] = {}  # of the arguments, by the symbol above
         self._last = 0
         self._symbols: dict[tuple[int, int | Sum], int] = {}
+        self._keys: list[tuple[int, int | Sum]] = []  # of `_symbols`, in order
         self.sums = 0  # the bits of `symbols` that stand for sums
 
     def __missing__(self, atom: int) -> Print:
@@ -60,6 +66,12 @@ class Prints(dict[int, Print]):
         found = self[atom] = Print(positions, symbols)
         return found
 
+    def listed(self, symbols: int) -> list[tuple[int, int | Sum]]:
+        """List the position and the symbol that each of these bits stands for."""
+        keys = self._keys
+        keys += reversed(list(islice(reversed(self._symbols), len(self._symbols) - len(keys))))
+        return [keys[bit] for bit in bits(symbols)]
+
 
 class _Group(Generic[T]):
     """The entries for one symbol. For each argument, they are also sorted by its ground value."""
@@ -67,6 +79,13 @@ class _Group(Generic[T]):
     def __init__(self, arity: int) -> None:
         self.entries: list[tuple[int, int, T]] = []
         self.by_value: list[dict[Sum | None, list[tuple[int, int, T]]]] = [{} for _ in range(arity)]
+        self._sieve: Sieve[tuple[int, int, T]] | None = None
+
+    def sieved(self, prints: Prints, atom: int) -> list[tuple[int, int, T]]:
+        sieve = self._sieve = self._sieve or Sieve()
+        for item in self.entries[len(sieve.entries) :]:
+            sieve.add(prints.listed(item[1]), item)
+        return sieve.find(prints.listed(prints[atom].symbols))
 
 
 class Index(Generic[T]):
@@ -126,8 +145,31 @@ class Index(Generic[T]):
                             some, others = by_value.get(value, []), by_value.get(None, [])
                             if len(some) + len(others) < len(items):
                                 items = some + others
+                if items is group.entries and len(items) > LONG:
+                    items = group.sieved(self.prints, atom)
                 found += items
         return found
+
+
+class BySigns(Generic[T]):
+    """Finds the entries whose signs are among given ones. Each is filed under its rarest sign."""
+
+    def __init__(self) -> None:
+        self.entries: list[tuple[int, T]] = []
+        self._numbers: dict[int, list[int]] = defaultdict(list)
+        self._filed = 0
+
+    def add(self, signs: int, entry: T) -> None:
+        self.entries.append((signs, entry))
+
+    def within(self, signs: int) -> list[T]:
+        entries, numbers, absent = self.entries, self._numbers, ~signs
+        if len(entries) > LONG:
+            for number in range(self._filed, len(entries)):
+                min(map(numbers.__getitem__, bits(entries[number][0])), key=len).append(number)
+            self._filed = len(entries)
+            entries = [entries[n] for n in sorted(n for sign in bits(signs) for n in numbers[sign])]
+        return [entry for own, entry in entries if not own & absent]
 
 
 def _under(table: dict[int, T], symbol: int) -> Iterable[T]:

@@ -6,15 +6,15 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
+from xorcert.checker.programs.sieve import Sieve, Symbols
 from xorcert.clauses import invariants as i
 from xorcert.clauses.literals import Clause, variables_of
 from xorcert.errors import Undecided
 from xorcert.logic.evidence.endings import Added, Differs, Move, ending
 from xorcert.logic.evidence.order import ranked
-from xorcert.logic.index import Print
 from xorcert.logic.saturation.clauses import Derived, Finish, Inversion
 from xorcert.logic.saturation.engine import Saturation
-from xorcert.logic.store import VARIABLE, Sum, Translation
+from xorcert.logic.store import Sum, Translation
 from xorcert.logic.unifier import Log, may_equal
 from xorcert.terms import Atom, Term, named
 
@@ -52,13 +52,17 @@ class Writer:
         self.lemmas: dict[Derived, int] = {}
         store = self.store
         # As the checker goes through them: by predicate, and in a space by summand.
-        self.sources: dict[int, dict[int, list[tuple[Derived, int, Print]]]] = defaultdict(dict)
+        self.sources: dict[int, Sieve[tuple[Derived, int]]] = defaultdict(Sieve)
         for each in generators:
             symbol = store.symbol[each.head]
             summands = store.args[each.head][0] if symbol in search.spans else [each.head]
             for atom in summands:
-                sources = self.sources[symbol].setdefault(store.symbol[atom], [])
-                sources.append((each, atom, search.prints[atom]))
+                self.sources[symbol].add(self._symbols(atom), (each, atom))
+
+    def _symbols(self, atom: int) -> Symbols:
+        """To the checker, sums never clash."""
+        prints = self.search.prints
+        return prints.listed(prints[atom].symbols & ~prints.sums)
 
     def closure(self, own: Sequence[Derived], logs: Sequence[Log]) -> i.Closure:
         """Write the generators `own`, and the proofs in `logs` with their lemmas."""
@@ -210,20 +214,13 @@ class Writer:
         store, atom, found = self.store, inversion.atom, {}
         if atom is None:
             return {}
-        prints = self.search.prints
-        at, own = prints[atom]
-        for symbol, sources in self.sources[store.symbol[inversion.literal]].items():
-            if VARIABLE != symbol != store.symbol[atom] != VARIABLE:
+        sources = self.sources[store.symbol[inversion.literal]]
+        for source, summand in sources.find(self._symbols(atom)):
+            key: tuple[Derived | None, int] = source, summand
+            if key in inversion.cases or not may_equal(store, atom, summand):
                 continue
-            for source, summand, (positions, symbols) in sources:
-                is_apart = (positions & at).bit_count() != (symbols & own).bit_count()
-                if is_apart and not (symbols | own) & prints.sums:  # so they clash
-                    continue
-                key: tuple[Derived | None, int] = source, summand
-                if key in inversion.cases or not may_equal(store, atom, summand):
-                    continue
-                if not store.clash(atom, summand):
-                    found[key] = self.refutation(source.apart(store)[summand] ^ {atom})
+            if not store.clash(atom, summand):
+                found[key] = self.refutation(source.apart(store)[summand] ^ {atom})
         return found
 
     def refutation(self, equation: Sum) -> Log:

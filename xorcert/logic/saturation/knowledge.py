@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 
 from xorcert.clauses.literals import DIF, EQUALS, Clause, Signature
+from xorcert.logic.index import BySigns
 from xorcert.logic.matching import Matcher, twins
 from xorcert.logic.preparation import Place, Prepared
 from xorcert.logic.saturation.clauses import Derived
@@ -16,7 +17,7 @@ from xorcert.logic.variants import Variant, as_written
 # For each space, the atoms that a clause's goals put in it.
 Given = dict[int, set[int]]
 # Generators, each with a summand of its head, by that summand's place.
-Givers = dict[Place, list[tuple[Derived, int]]]
+Givers = dict[Place, BySigns[tuple[Derived, int]]]
 
 
 class Knowledge:
@@ -30,8 +31,8 @@ class Knowledge:
         self.constructors: dict[Place, Derived] = {}
         self._fitting: dict[tuple[int, int], bool] = {}
         # Generators of sums, each with a largest summand that has all the head's variables.
-        self.masks: Givers = defaultdict(list)
-        self.givers: Givers = defaultdict(list)
+        self.masks: Givers = defaultdict(BySigns)
+        self.givers: Givers = defaultdict(BySigns)
         self.inclusions: list[Derived] = []  # lemmas, each of which may cite those before it
         self.above: dict[int, list[int]] = {space: [space] for space in self.spans}
         for space, found in self.above.items():
@@ -90,9 +91,9 @@ class Knowledge:
         if generator.body or store.symbol[top] == VARIABLE or self.is_routine(generator):
             return
         if len(term) == 1:
-            self.givers[space, store.symbol[top]].append((generator, top))
+            self.givers[space, store.symbol[top]].add(store.lasting[top], (generator, top))
         elif store.mask[top] == store.mask[generator.head]:
-            self.masks[space, store.symbol[top]].append((generator, top))
+            self.masks[space, store.symbol[top]].add(store.lasting[top], (generator, top))
 
     def builds(self, space: int, atom: int) -> bool:
         """Say whether a constructor gives this application from its arguments."""

@@ -175,9 +175,9 @@ class Subject:
 
     def _fitting(self, table: Givers, space: int, atom: int) -> list[tuple[Derived, int]]:
         """List the generators in the table whose summands have only symbols of `atom`."""
-        lasting, absent = self.store.lasting, ~self.store.signs[atom]
-        entries = table.get((space, self.store.symbol[atom]), ())
-        return [each for each in entries if not lasting[each[1]] & absent and not each[0].is_gone]
+        if (entries := table.get((space, self.store.symbol[atom]))) is None:
+            return []
+        return [each for each in entries.within(self.store.signs[atom]) if not each[0].is_gone]
 
     def _gives(
         self, generator: Derived, summand: int, atom: int, given: set[int], depth: int
