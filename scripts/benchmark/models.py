@@ -68,7 +68,8 @@ def chain(parties: int) -> str:
     return _model(parties, ["Start(k1)", *relays, f"Finish(k{parties - 1})"])
 
 
-FAMILIES = {star: (3, 10, 30, 100), chain: (3, 10, 30)}
+FAMILIES = star, chain
+PARTIES = 10, 100
 
 
 def compare(path: Path, peer: Path | None, limit: float, rounds: int) -> dict[str, Run]:
@@ -207,8 +208,8 @@ def main() -> None:
         paths += sorted(given.rglob("*.pv")) if given.is_dir() else [given]
     if paths:
         print(*models_table(paths, *common), "", sep="\n", flush=True)
-    for family, usual in FAMILIES.items():
-        if sizes := usual if options.parties is None else options.parties:
+    for family in FAMILIES:
+        if sizes := PARTIES if options.parties is None else options.parties:
             print(*family_table(family, sizes, *common), "", sep="\n", flush=True)
 
 

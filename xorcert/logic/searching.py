@@ -38,12 +38,14 @@ class Manner(NamedTuple):
     plain: bool
     guarded: bool
     on_demand: bool
+    widens: bool = False
 
 
-# The first is the quickest to find a proof, and the last can always leave an invariant.
+# The first is the quickest to find a proof, and the last two can always leave an invariant.
 FORWARD = Manner(plain=False, guarded=True, on_demand=False)
 ON_DEMAND = Manner(plain=True, guarded=True, on_demand=True)
 FAITHFUL = Manner(plain=True, guarded=False, on_demand=False)
+WIDENING = FAITHFUL._replace(widens=True)
 
 
 class Search:
@@ -62,6 +64,7 @@ class Search:
         manner: Manner,
         budget: Budget,
         max_clauses: int,
+        names: Collection[str],
     ) -> None:
         self.store, self.clauses, self.manner = store, clauses, manner
         self.unify = Unifiers(store, budget)
@@ -73,14 +76,14 @@ class Search:
         }
         self.cases = [case for each in self.unfolded.values() for case in each.cases]
         variants = [case.variant for case in self.cases]
-        queries = []
-        if manner != FAITHFUL:
+        queries, is_faithful = [], manner in (FAITHFUL, WIDENING)
+        if not is_faithful:
             cases = unfolded((GOAL, *query), len(clauses), redexes).cases
             queries = [case.variant for case in cases]
         self.prepared = Prepared(store, variants, queries, manner.plain, manner.guarded)
         assumptions = Assumptions(redexes.matcher, claim.assumed, claim.axioms)
         self.engine = Saturation(
-            self.prepared, redexes, assumptions, max_clauses, manner.on_demand, manner == FAITHFUL
+            self.prepared, redexes, assumptions, max_clauses, manner.on_demand, is_faithful, names
         )
         self.translation = Translation(store)
         self.is_loaded = False

@@ -15,7 +15,7 @@ from xorcert.errors import Undecided
 from xorcert.limits import Budget
 from xorcert.logic.saturation.clauses import Origin
 from xorcert.logic.saturation.questions import Question
-from xorcert.logic.searching import FAITHFUL, FORWARD, ON_DEMAND, Ended, Manner, Search
+from xorcert.logic.searching import FAITHFUL, FORWARD, ON_DEMAND, WIDENING, Ended, Manner, Search
 from xorcert.logic.span import Span
 from xorcert.logic.store import Store, Translation
 from xorcert.logic.variants import needed_by
@@ -33,6 +33,8 @@ SPACES_START = 30_000  # more for the search from the query; see `_Attempt._cost
 GRACE = 40_000
 # Protocols seldom have a finite model, so there the finder starts late and gets a small share.
 LATE_START, LATE_COST = 3_000_000, 8
+# Widening could keep a search from ending, so the exact one runs beside it in the same way.
+EXACT_START = 1_000_000
 LAST_CHANCE = 2_000_000  # for the other methods, once the search has ended
 LINEAR_STEPS = 30
 MAX_WORK = 50_000_000  # of each search, and of all finders of models together
@@ -109,7 +111,10 @@ def _breach(search: Search, question: Question, origin: Origin) -> Breach:
 
 
 class Searches:
-    """The searches on some clauses. What they derive serves each query that is asked of them."""
+    """The searches on some clauses. What they derive serves each query that is asked of them.
+
+    `names` has the symbols of a protocol's names; see `Widener`.
+    """
 
     def __init__(
         self,
@@ -119,11 +124,12 @@ class Searches:
         axioms: tuple[Clause, ...] = (),
         needed: Collection[Signature] | None = None,
         max_clauses: int = MAX_CLAUSES,
+        names: Collection[str] = (),
     ) -> None:
         self.clauses, self.theory, self.max_clauses = clauses, theory, max_clauses
         self.claim = Claim(assumed, axioms)
         self.needed = {each.head.signature for each in clauses} if needed is None else needed
-        self.store = Store(theory)
+        self.store, self.names = Store(theory), names
         self.begun: dict[Manner, Search] = {}
 
     def search(self, manner: Manner, query: tuple[Literal, ...], budget: Budget) -> Search:
@@ -137,6 +143,7 @@ class Searches:
                 manner,
                 budget,
                 self.max_clauses,
+                self.names if manner.widens else (),
             )
         self.begun[manner].unify.budget = budget
         return self.begun[manner]
@@ -150,7 +157,7 @@ class Searches:
         """
         attempt = _Attempt(self, query, claim, budget)
         finder = attempt.limited("the finder of models", attempt.find())
-        search = attempt.limited("the search", attempt.search(FAITHFUL, _breach))
+        search = attempt.limited("the search", attempt.widening())
         late = Turn(finder, LATE_START, LATE_COST)
         turns = [Turn(search), Turn(finder, HEAD_START) if self.theory.homomorphism else late]
         with closing(search):
@@ -203,6 +210,37 @@ class _Attempt:
         finally:
             steps.close()
 
+    def widening(self) -> Steps:
+        """The widening search is the exact one until it first widens."""
+        searches = self.searches
+        with closing(self.search(FAITHFUL, _breach)) as exact:
+            if not searches.names:
+                yield from exact
+                return
+            search = searches.search(WIDENING, self.query, self.budget)
+            with closing(self.search(WIDENING, _breach)) as steps:
+                while not search.engine.has_widened:
+                    if (outcome := next(steps, None)) is None:
+                        return
+                    yield outcome
+                yield from _in_turn(
+                    [Turn(self._doubted(steps)), Turn(exact, EXACT_START, LATE_COST)]
+                )
+
+    def _doubted(self, steps: Steps) -> Steps:
+        """Pass on a breach only if it has a derivation. Unless that is enough, widening ends."""
+        try:
+            for outcome in steps:
+                if callable(outcome):
+                    if attack := outcome():
+                        yield lambda: attack
+                    break
+                yield outcome
+        except Undecided:
+            self.budget.remaining()
+        self.searches.names = ()
+        del self.searches.begun[WIDENING]
+
     def search(self, manner: Manner, derive: Derive) -> Steps:
         first = self.searches.begun.get(FORWARD)
         if derive is _proof and manner != FORWARD and not self._adds_to(first, manner):
@@ -218,7 +256,8 @@ class _Attempt:
             search.require_invariant(question)
             yield _sooner(self.finder) or search.invariant(question)
         except Ended as reason:
-            if not manner.on_demand and not self._adds_to(search, FAITHFUL):
+            is_last = not manner.on_demand and not search.engine.has_widened
+            if is_last and not self._adds_to(search, FAITHFUL):
                 self.ended = f"the search {reason}"
         finally:
             question.close()
@@ -227,7 +266,8 @@ class _Attempt:
         spare, spent = LAST_CHANCE // 4, 0
         failed: list[Origin] = []  # facts that come later may give values for their guards
         for number, outcome in enumerate(search.run(question)):
-            if question.is_reached and (search.manner.guarded or not search.prepared.unseeded):
+            is_reached = question.is_reached and not search.engine.has_widened
+            if is_reached and (search.manner.guarded or not search.prepared.unseeded):
                 self.is_derivable = True
             if not isinstance(outcome, int):
                 if evidence := derive(search, question, outcome):

@@ -26,6 +26,7 @@ from xorcert.translation.origins import Origin, Path
 from xorcert.translation.outline import below
 from xorcert.translation.parts import Part, facts_of
 from xorcert.translation.translator import Translation, Translator
+from xorcert.translation.vocabulary import RESERVED
 from xorcert.translation.walk import Options
 from xorcert.verdicts import PartProof
 from xorcert.verifying.omissions import find_ways, why_unproved
@@ -166,8 +167,10 @@ def _private_reads(translator: Translator) -> frozenset[int]:
 
 
 def _new_searches(translation: Translation) -> Searches:
-    program, claim, *_ = translation
-    return Searches(program.clauses, program.theory, claim.assumed, claim.axioms)
+    program, claim, origins, _ = translation
+    values = [term for each in origins if isinstance(each, Origin) for term in each.values.values()]
+    names = {a.name for term in values for a in term if a.args and a.name.startswith(RESERVED)}
+    return Searches(program.clauses, program.theory, claim.assumed, claim.axioms, names=names)
 
 
 def _without(translation: Translation, barred: frozenset[Path]) -> Translation:

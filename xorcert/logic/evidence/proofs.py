@@ -12,7 +12,7 @@ from xorcert.clauses.invariants import Attack, Instance
 from xorcert.clauses.literals import DIF, Clause, Literal, arguments_of
 from xorcert.errors import Undecided
 from xorcert.logic.evidence.chaining import Chaining, Instances, Literals, Step
-from xorcert.logic.evidence.derivations import Choose, sources
+from xorcert.logic.evidence.derivations import Choices, Choose, sources
 from xorcert.logic.preparation import Prepared
 from xorcert.logic.saturation.clauses import Origin
 from xorcert.logic.saturation.engine import Saturation
@@ -45,7 +45,7 @@ class Deriver:
         instances = self.instances
         instances.ask((query.head, *query.body))
         for choose in _choices(instances.literals, self.search):
-            found = self._ground(origin, choose)
+            found = self._ground(origin, Choices(self.store, choose))
             queries = list(filter(instances.is_query, found))
             chaining = Chaining(self.search, instances, ())
             if last := chaining.run(found, queries[:1]):
@@ -66,7 +66,7 @@ class Deriver:
             return store.alone[constant]
 
         instances.ask((query.head, *query.body))
-        found = self._ground(origin, choose)
+        found = self._ground(origin, Choices(store, choose, free))
         chaining = Chaining(self.search, instances, free)
         last = chaining.run(found, list(filter(instances.is_query, found)))
         if not last:
@@ -81,16 +81,20 @@ class Deriver:
                     used.append(Instance(instance.clause + 1, sigma))
         return Attack(tuple(answers), tuple(used))
 
-    def _ground(self, origin: Origin, choose: Choose) -> list[Variant]:
+    def _ground(self, origin: Origin, choices: Choices) -> list[Variant]:
         """Return the instances behind a clause and the facts it may need, with routine ones."""
         search, seen, rows = self.search, set[object](), list[int]()
 
         def behind(*origins: Origin) -> list[Variant]:
             found = []
-            for variant, values in sources(self.store, origins, choose, seen, rows):
+            for variant, values in sources(self.store, origins, choices, seen, rows):
                 search.unify.budget.remaining()
-                found.append(self.instances.at(variant.clause, values))
-            return found
+                found.append((variant.clause, values))
+            if choices.names:
+                images = choices.restored(term for _, values in found for term in values)
+                found = [(number, [images[term] for term in values]) for number, values in found]
+                choices.names.clear()
+            return [self.instances.at(*each) for each in found]
 
         seeds = behind(*(Origin(0, each) for each in search.prepared.seeds.values()))
         own = behind(origin)

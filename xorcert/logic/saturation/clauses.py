@@ -24,7 +24,8 @@ class Origin(NamedTuple):
     """A clause with the variables in `mask` follows from `parent` and the copy of `partner`.
 
     `steps` lead from their variables to its own. The generators in `helpers`, with values over
-    the parent's variables, gave what was dropped.
+    the parent's variables, gave what was dropped. A widened clause is more general than its
+    parent, which it gives back if its new variables take the names in `hidden`.
     """
 
     mask: int
@@ -32,6 +33,7 @@ class Origin(NamedTuple):
     steps: Sequence[Bindings] = ()
     partner: Derived | None = None
     helpers: Uses = ()
+    hidden: Bindings | None = None
 
 
 class Scope(NamedTuple):

@@ -9,7 +9,7 @@ att(rest + more). So the search leaves a proof by induction behind it, in the lo
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 from xorcert.logic.index import Index, Prints
 from xorcert.logic.matching import Redexes
@@ -35,6 +35,7 @@ from xorcert.logic.saturation.knowledge import Assumptions, Knowledge
 from xorcert.logic.saturation.selection import Selected, Selector
 from xorcert.logic.saturation.simplification import Simplified, Simplifier
 from xorcert.logic.saturation.subsumption import Subject
+from xorcert.logic.saturation.widening import Widener
 from xorcert.logic.store import Bindings, Replacer
 from xorcert.logic.unifier import Leaf, Log, compose, partners
 from xorcert.logic.variants import Case, Variant
@@ -49,7 +50,7 @@ class Saturation:
 
     `gap` says why the logs are no proof of an invariant, if they are not. `takers` get the clauses
     whose heads are a query's: each says whether it has dealt with the clause, given that it is
-    solved or not.
+    solved or not. Generators are widened where `names` nest deep.
     """
 
     def __init__(
@@ -60,6 +61,7 @@ class Saturation:
         max_clauses: int,
         on_demand: bool,
         cuts_loops: bool,
+        names: Collection[str],
     ) -> None:
         self.prepared, self.redexes, self.assumptions = prepared, redexes, assumptions
         self.on_demand, self.cuts_loops = on_demand, cuts_loops
@@ -69,6 +71,7 @@ class Saturation:
         self.spans = self.knowledge.spans
         self.select = Selector(self.knowledge, self.sources, on_demand)
         self.simplify = Simplifier(self.knowledge, assumptions, self.select.loops)
+        self.widener = Widener(self.store, names, assumptions.functional)
         self.prints = prints = Prints(self.store)
         self.agenda = Agenda(self.store, max_clauses)
         self.kept = Kept(prints, self.knowledge, assumptions)
@@ -80,7 +83,7 @@ class Saturation:
         self.linear: dict[int, list[Inversion]] = defaultdict(list)
         self.facts: list[Derived] = []  # the spans' labels have a bit for each
         self.takers: dict[int, Callable[[Derived, bool], bool]] = {}
-        self.is_started = False
+        self.is_started = self.has_widened = False
         self.gap = ""
         self.degree = 2  # to which a space is followed through the homomorphism
         if on_demand or not prepared.is_faithful:
@@ -229,7 +232,7 @@ class Saturation:
         if taker and taker(clause, selected is None):
             return
         if selected is None:
-            if not self._is_split(clause):
+            if not self._is_split(clause) and not self._is_widened(clause):
                 self.add_generator(clause)
             return
         if selected.literal in clause.body:  # else it subsumes its own cases
@@ -247,6 +250,17 @@ class Saturation:
         if len(simplified.clauses) < 2:
             return False
         clause.uses = self._push(simplified, clause.origin, clause.scope, is_input=False)
+        return True
+
+    def _is_widened(self, clause: Derived) -> bool:
+        if not (hidden := self.widener.hidden(clause)):
+            return False
+        head, *goals = self.widener.without(hidden, [clause.head, *clause.goals])
+        marks = dict(zip(goals, clause.marked_goals().values(), strict=True))
+        wide = Derived(self.store, head, tuple(goals))
+        origin = Origin(wide.mask, clause.origin, hidden=hidden)
+        wide.uses = self._push(self.simplify(head, marks), origin, clause.scope, is_input=False)
+        clause.uses, self.has_widened = [(wide, hidden)], True
         return True
 
     def _add_lemma(self, clause: Derived, selected: Selected) -> None:
