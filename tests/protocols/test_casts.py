@@ -8,6 +8,7 @@ import pytest
 import xorcert
 from xorcert.checker.models.ground import Values
 from xorcert.limits import Budget
+from xorcert.protocols import casts
 from xorcert.protocols import processes as p
 from xorcert.protocols.casts import Played, cast_of, require_playable, unplayed
 from xorcert.protocols.consistency import find_tables
@@ -80,6 +81,34 @@ def test_an_equation_with_too_many_variables_is_not_evaluated():
     for size, is_shown in (MAX_VARIABLES, True), (MAX_VARIABLES + 1, False):
         wide = applied("f", *(xorcert.var(f"X{n}") for n in range(size)))
         assert holds(wide, ZERO, {"f": frozenset()}) == is_shown
+
+
+class Counted(Budget):
+    """Runs out after some looks at the clock."""
+
+    def __init__(self, looks):
+        super().__init__()
+        self.looks = looks
+
+    def remaining(self):
+        self.looks -= 1
+        if self.looks < 0:
+            raise xorcert.Undecided("timed out")
+
+
+def test_a_long_table_does_not_outlast_the_deadline():
+    protocol = stating("g(X) = g(Y)")
+    cast = cast_of(protocol, played({"g": frozenset(range(100))}))
+    with pytest.raises(xorcert.Undecided, match="timed out"):
+        require_playable(protocol, cast, Counted(50))
+
+
+def test_a_term_counts_for_each_equation_that_shares_it(monkeypatch):
+    monkeypatch.setattr(casts, "MAX_OMITTED", 14)
+    law = "f(X + Y + Z, 0) = g(X)"
+    assert len(casts.laws_of(stating(law, law))) == 2
+    with pytest.raises(xorcert.Undecided, match="limit of 14 summands"):
+        cast_of(stating(law, law, "a = b"), ())
 
 
 def test_tables_are_found_only_for_consistent_equations():

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from xorcert.algebra.signatures import Signature
-from xorcert.errors import Rejected
+from xorcert.errors import Rejected, Undecided
 from xorcert.limits import Budget
 from xorcert.protocols.laws import (
     Tables,
@@ -24,8 +24,10 @@ from xorcert.protocols.laws import (
     remaining,
 )
 from xorcert.protocols.processes import Protocol, source_name
-from xorcert.terms import Term, variables_in
+from xorcert.terms import Term, arguments_in, atoms_in, variables_in
 from xorcert.theories import Rule, equations_of
+
+MAX_OMITTED = 200_000
 
 
 class Played(NamedTuple):
@@ -48,7 +50,13 @@ class Cast(NamedTuple):
 
 
 def laws_of(protocol: Protocol) -> list[Rule]:
-    return [*(Rule(*each[:2]) for each in protocol.omitted), *equations_of(protocol.theory)]
+    """Each is walked on its own, so a term that many share counts for each of them."""
+    omitted, size = [Rule(*each[:2]) for each in protocol.omitted], 0
+    for law in omitted:
+        size += sum(max(1, len(term)) for term in (*law, *arguments_in(atoms_in(law))))
+        if size > MAX_OMITTED:
+            raise Undecided(f"the omitted equations pass the limit of {MAX_OMITTED:,} summands")
+    return [*omitted, *equations_of(protocol.theory)]
 
 
 def cast_of(protocol: Protocol, played: Sequence[Played]) -> Cast:
@@ -69,13 +77,16 @@ def require_playable(protocol: Protocol, cast: Cast, budget: Budget) -> None:
         raise Rejected("the attacker cannot play functions beside bit patterns")
     for law in filter(cast.is_in, laws_of(protocol)):
         budget.remaining()
-        said = f"the equation {law.left} = {law.right}"
         if not functions_in(law) <= cast.tables.keys():
-            raise Rejected(f"{said} ties what the attacker plays to what he does not")
-        if not holds(law.left, law.right, cast.tables):
-            raise Rejected(f"the truth tables do not show {said}")
+            raise Rejected(f"{_said(law)} ties what the attacker plays to what he does not")
+        if not holds(law.left, law.right, cast.tables, budget):
+            raise Rejected(f"the truth tables do not show {_said(law)}")
         if not _keeps_sorts(law, cast.signature):
-            raise Rejected(f"{said} could give a message two sorts")
+            raise Rejected(f"{_said(law)} could give a message two sorts")
+
+
+def _said(law: Rule) -> str:
+    return f"the equation {law.left} = {law.right}"
 
 
 def _keeps_sorts(law: Rule, signature: Signature) -> bool:

@@ -7,6 +7,7 @@ from operator import and_, or_, xor
 from typing import TypeVar
 
 from xorcert.algebra.signatures import Signature
+from xorcert.limits import Budget
 from xorcert.terms import Atom, Term, arguments_in, atoms_in, cancel
 from xorcert.theories import Rule, Theory
 
@@ -44,7 +45,7 @@ def groups_of(laws: Iterable[Law]) -> list[tuple[set[str], list[Law]]]:
     return groups
 
 
-def holds(left: Term, right: Term, tables: Tables) -> bool:
+def holds(left: Term, right: Term, tables: Tables, budget: Budget | None = None) -> bool:
     """Say whether the sides agree on all values. With too many variables, that is not shown."""
     atoms = atoms_in([left, right])
     variables = [atom for atom in atoms if atom.is_variable]
@@ -63,6 +64,8 @@ def holds(left: Term, right: Term, tables: Tables) -> bool:
         return reduce(xor, map(values.__getitem__, term), 0)
 
     def on_row(row: int, args: Sequence[int]) -> int:
+        if budget:
+            budget.remaining()
         return reduce(and_, (x if row >> k & 1 else ~x for k, x in enumerate(args)), always)
 
     for atom in atoms:

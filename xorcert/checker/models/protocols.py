@@ -51,17 +51,17 @@ class Checker:
             raise Rejected(f"this release has no translation of version {proved.translation}")
         # The clauses have only what stand-ins and played functions leave of the theory.
         require_admitted(with_theory(Problem(()), self.protocol.theory), budget)
-        for each in proved.parts:
-            cast = cast_of(self.protocol, each.options.played)
-            require_playable(self.protocol, cast, budget)
-            require_lawful(unplayed(self.protocol, cast), dict(each.options.stand_ins))
         parts = parts_of(unreachable(query) if proved.vacuous else query)
         if len(parts) != len(proved.parts):
             raise Rejected(f"the query has {len(parts)} parts, but the proof {len(proved.parts)}")
-        return [
-            (self.translator.translate(part, options, context, budget), evidence)
-            for part, (options, context, evidence) in zip(parts, proved.parts, strict=True)
-        ]
+        found: Translated = []
+        for part, (options, context, evidence) in zip(parts, proved.parts, strict=True):
+            budget.remaining()
+            cast = cast_of(self.protocol, options.played)
+            require_playable(self.protocol, cast, budget)
+            require_lawful(unplayed(self.protocol, cast), dict(options.stand_ins))
+            found.append((self.translator.translate(part, options, context, budget), evidence))
+        return found
 
     def _prove_part(self, translation: Translation, own: Invariant | Model, budget: Budget) -> int:
         if isinstance(own, Model):
