@@ -156,7 +156,7 @@ class Values:
         """Put a new variable for each played term, as only its sort is known."""
         if not self._cast.tables:
             return list(terms)
-        taken, numbers = set(variables_in(terms)), count(1)
+        taken, numbers = {atom.name for atom in atoms_in(terms)}, count(1)
         unknowns: dict[Atom, Atom] = {}
 
         def unknown(atom: Atom) -> tuple[Atom]:
@@ -168,7 +168,9 @@ class Values:
                 )
             return (unknowns[atom],)
 
-        return list(map(rewriter(unknown, self.budget, unknown), map(self.normal, terms)))
+        replace = rewriter(unknown, self.budget, unknown)
+        # With a variable in it, a commutative symbol's arguments may take the other order.
+        return [self.layout(replace(self.normal(term))) for term in terms]
 
     def blurred(self, terms: Sequence[Term]) -> list[Term]:
         """Return the terms' values in an algebra in which all the model's equations hold."""
