@@ -106,10 +106,15 @@ def test_a_false_query_that_does_not_need_the_equations(equations, query, proces
     assert rechecked(found, tmp_path) == {"broken": "proved"}
 
 
-@pytest.mark.parametrize("message", ["d(f(a, b), b)", "(Played1, f(a, b))"])
-def test_an_unknown_fits_in_with_the_other_symbols(message):
-    others = "free Played1: bitstring. fun d(bitstring, bitstring): bitstring."
-    others += "equation forall x, y: bitstring; d(x, y) = d(y, x)."
+@pytest.mark.parametrize(
+    ("others", "message"),
+    [
+        ("equation forall x, y: bitstring; d(x, y) = d(y, x).", "d(f(a, b), b)"),
+        ("free Played1: bitstring.", "d(f(a, b), Played1)"),
+    ],
+)
+def test_an_unknown_fits_in_with_the_other_symbols(others, message):
+    others = f"fun d(bitstring, bitstring): bitstring. {others}"
     query = "query x, y: bitstring; event(B(x)) ==> event(A(y)) && x <> y."
     found = result(LATTICE + others, query, f"event A({message}); event B({message})")
     assert found.result == "false"
