@@ -3,6 +3,7 @@
 import pytest
 
 from tests.languages.proverif.reading import XOR, XY, XYZ, plain, read, refusal, results, shown
+from xorcert import parse_model, verify
 from xorcert.theories import FREE
 
 PLUS = "fun plus(bitstring, bitstring): bitstring. "
@@ -195,6 +196,30 @@ def test_consistent_equations_that_nothing_uses_are_not_omitted(declarations):
 )
 def test_unused_equations_that_make_all_terms_equal_allow_no_proof(declarations):
     assert results(declarations + "query attacker(s).", "0") == "undecided"
+
+
+BOX = "type T. fun box(T): T. fun unbox(T): T. equation forall x: T; unbox(box(x)) = x."
+
+
+@pytest.mark.parametrize(("sort", "unused"), [("bitstring", ""), ("T", BOX)])
+def test_a_value_that_a_match_chooses_may_hide_a_secret(sort, unused):
+    """It may be a tuple of a kind that the model never uses, or `box(s)`."""
+    text = f"""set ignoreTypes = false. free c: channel. {unused}
+    free s: {sort} [private]. free a: {sort}. fun blank({sort}): {sort}.
+    equation forall x, y: {sort}; blank(x) = blank(y).
+    reduc forall x: {sort}; any(blank(x)) = x [private].
+    query attacker(s).
+    process let x = any(blank(a)) in if x <> s then out(c, x)"""
+    (found,) = verify(parse_model(text), timeout=30)
+    assert found.result == "undecided"
+
+
+def test_so_may_a_value_that_a_projection_chooses():
+    text = f"""set ignoreTypes = false. type T. free s: T [private].
+    fun blank(bitstring): bitstring [data]. equation {XY} blank(x) = blank(y).
+    query attacker(s). process 0"""
+    (found,) = verify(parse_model(text), timeout=30)
+    assert found.result == "undecided"
 
 
 def test_equations_that_could_make_true_false():

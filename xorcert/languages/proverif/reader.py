@@ -6,7 +6,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from xorcert.algebra.signatures import Signature
 from xorcert.errors import InputError, Place
 from xorcert.languages.proverif.checking.declarations import checked
-from xorcert.languages.proverif.checking.symbols import BOOL, Symbol, Symbols, expressions_in
+from xorcert.languages.proverif.checking.symbols import (
+    BITSTRING,
+    BOOL,
+    Symbol,
+    Symbols,
+    expressions_in,
+)
 from xorcert.languages.proverif.limits import deep_recursion
 from xorcert.languages.proverif.meaning.destructors import reductions_of, require_one_result
 from xorcert.languages.proverif.meaning.equations import Equations, theory_of
@@ -67,6 +73,10 @@ def _read(sources: Sources, wanted: str | None, as_written: bool) -> Model:
     queries = Queries(words, model)
     declared = [each for each in symbols.declared.values() if each is not xor.function]
     equations = theory_of(words, model.equations, _in_use(declared, queries.used, symbols))
+    if any(name in equations.doubtful for name in _opened(declared, symbols)):
+        # A match may then give any value, which may hide a secret in an unused function.
+        _add_unused_tuples(symbols)
+        equations = theory_of(words, model.equations, _in_use(declared, set(declared), symbols))
     destructors = {each: reductions_of(words, each) for each in declared if each.rules}
     for destructor, reductions in destructors.items():
         require_one_result(words, equations.theory, destructor, reductions)
@@ -96,6 +106,27 @@ def _in_use(declared: Sequence[Symbol], used: set[Symbol], symbols: Symbols) -> 
     return {name_of(each) for each in (*used, *data, *(each for each in declared if each.data))}
 
 
+def _opened(declared: Sequence[Symbol], symbols: Symbols) -> Iterator[str]:
+    """Name the functions that a destructor or a projection takes apart."""
+    for each in (*declared, *symbols.tuples.values(), symbols.successor):
+        yield from _matched_by(each)
+        if each.data and each.arguments:
+            yield name_of(each)
+
+
+def _matched_by(destructor: Symbol) -> list[str]:
+    patterns = [pattern for rule in destructor.rules for pattern in rule.left]
+    return [name_of(part.symbol) for side in patterns for part in expressions_in(side)]
+
+
+def _add_unused_tuples(symbols: Symbols) -> None:
+    """Nests of these, which are wider than the model's own, can stand for all other tuples."""
+    width = max((len(each.arguments) for each in symbols.tuples.values()), default=1)
+    for each in symbols.declared.values():
+        if each.role == "type":
+            symbols.tuple([each.name, *[BITSTRING] * width])
+
+
 def _joined_booleans(equations: Equations) -> Iterator[str]:
     """The process is built on `false` not being `true`: a comparison leads straight to a branch."""
     if (place := equations.joined) is not None:
@@ -108,8 +139,7 @@ def _joined_booleans(equations: Equations) -> Iterator[str]:
 def _taken_in_order(destructors: Iterable[Symbol], equations: Equations) -> Iterator[str]:
     """Note each destructor whose rules could overlap in a way that the theory does not show."""
     for each in destructors:
-        patterns = [pattern for rule in each.rules for pattern in rule.left]
-        names = [name_of(part.symbol) for side in patterns for part in expressions_in(side)]
+        names = _matched_by(each)
         places = [equations.doubtful[name] for name in names if name in equations.doubtful]
         if places and len(each.rules) > 1 and not each.ordered:
             yield (
