@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from xorcert.checker.models.ground import Blur, Values
 from xorcert.protocols.casts import Played, cast_of, laws_of, unplayed
 from xorcert.protocols.consistency import find_casts
+from xorcert.protocols.laws import functions_in
 from xorcert.protocols.processes import Different, Protocol, Query, terms_of
 from xorcert.terms import ZERO, Atom, Term, atoms_in, variable_term, variables_in, xor
 from xorcert.theories import Rule
@@ -36,19 +37,22 @@ def _has_open_difference(query: Query) -> bool:
 
 
 def find_blur(protocol: Protocol, values: Values) -> tuple[Rule, ...] | None:
-    """Mend one failing equation at a time."""
-    laws = [left ^ right for left, right in laws_of(protocol)]
+    """Mend one failing equation at a time, or give up where all its symbols have meanings."""
+    laws = {left ^ right: functions_in([left, right]) for left, right in laws_of(protocol)}
     waiting: list[tuple[Rule, ...]] = [()]
+    seen: set[frozenset[Rule]] = set()
     for _ in range(MAX_TRIES):
         if not waiting:
             break
         rules = waiting.pop()
         blur = Blur(values.layout, rules)
-        failing = next((law for law in laws if values.normal(blur(law))), None)
+        settled_first = sorted(laws, key=lambda law: not laws[law] <= blur.rules.keys())
+        failing = next((law for law in settled_first if values.normal(blur(law))), None)
         if failing is None:
             return rules
         mended = [(*rules, rule) for rule in _meanings(failing, rules, values)]
-        waiting += reversed(mended)
+        waiting += [each for each in reversed(mended) if frozenset(each) not in seen]
+        seen.update(map(frozenset, mended))
     return None
 
 
