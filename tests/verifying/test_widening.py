@@ -42,7 +42,9 @@ def depth(result):
 
 
 @pytest.mark.parametrize("option", ["", " [precise]"])
-def test_a_longer_chain_has_no_deeper_terms_and_needs_no_exact_search(option):
+def test_a_longer_chain_has_no_deeper_terms_and_needs_no_exact_search(option, monkeypatch):
+    monkeypatch.setattr("xorcert.logic.evidence.proofs.MAX_FREE", 16)  # a session for each party
+
     def deepest(parties):
         text = chain(parties).replace("m: bitstring); let", f"m: bitstring){option}; let")
         results, manners = decided(text)

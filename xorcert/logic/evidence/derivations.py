@@ -59,7 +59,7 @@ class Choices:
         """Add values for the variables of hidden names, so that each name is what was given."""
         store, values = self.store, _Values(self.store, {}, self.choose)
         values.update(given)
-        waiting, seen = [(name, given[x]) for x, name in hidden.items()], set()
+        waiting, seen = [(name, given[x]) for x, name in hidden.items() if x in given], set()
         while waiting:
             pattern, term = pair = waiting.pop()
             if pair in seen:

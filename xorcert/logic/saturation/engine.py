@@ -257,9 +257,13 @@ class Saturation:
             return False
         head, *goals = self.widener.without(hidden, [clause.head, *clause.goals])
         marks = dict(zip(goals, clause.marked_goals().values(), strict=True))
-        wide = Derived(self.store, head, tuple(goals))
-        origin = Origin(wide.mask, clause.origin, hidden=hidden)
-        wide.uses = self._push(self.simplify(head, marks), origin, clause.scope, is_input=False)
+        wide, simplified = Derived(self.store, head, tuple(goals)), self.simplify(head, marks)
+        # A variable of a goal that is now dropped gets its value from the names.
+        mask = self.store.mask_of(
+            g for each in simplified.clauses for g in (each.head, *each.goals)
+        )
+        origin = Origin(mask, clause.origin, hidden=hidden)
+        wide.uses = self._push(simplified, origin, clause.scope, is_input=False)
         clause.uses, self.has_widened = [(wide, hidden)], True
         return True
 
