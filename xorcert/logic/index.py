@@ -28,7 +28,7 @@ class Prints(dict[int, Print]):
 
     def __init__(self, store: Store) -> None:
         self.store = store
-        self._positions: dict[int, range] = {}  # of the arguments, by the symbol above
+        self._positions: dict[tuple[int, int], range] = {}  # of arguments, by position and arity
         self._last = 0
         self._symbols: dict[tuple[int, int | Sum], int] = {}
         self._keys: list[tuple[int, int | Sum]] = []  # of `_symbols`, in order
@@ -51,10 +51,10 @@ class Prints(dict[int, Print]):
                     and len(waiting) < WIDTH
                     and key not in store.commutative
                 ):
-                    if symbol not in below:
-                        below[symbol] = range(self._last + 1, self._last + 1 + len(args))
+                    if (above := (position, len(args))) not in below:
+                        below[above] = range(self._last + 1, self._last + 1 + len(args))
                         self._last += len(args)
-                    waiting += zip(below[symbol], args, strict=True)
+                    waiting += zip(below[above], args, strict=True)
             elif store.mask_of(term):
                 continue
             else:
