@@ -76,10 +76,11 @@ class Execution:
         return [number for number in self.world.threads if self.spots[number] in self.ahead]
 
     def _advance_all(self) -> None:
-        steps = -1
+        """Threads read in the plan's order, so that one pass goes all the way along a chain."""
+        steps, order = -1, {spot: index for index, spot in enumerate(self.reads)}
         while steps < len(self.moves):
             steps = len(self.moves)
-            for number in self._busy():
+            for number in sorted(self._busy(), key=lambda n: order.get(self.spots[n], -1)):
                 while self.spots[number] in self.ahead and self._advance(number):
                     pass
 
