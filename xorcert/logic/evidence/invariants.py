@@ -50,14 +50,20 @@ class Writer:
         self.plain, self.names = translation.plain, names
         self.generators = {each: number for number, each in enumerate(generators, 1)}
         self.lemmas: dict[Derived, int] = {}
-        store = self.store
-        # As the checker goes through them: by predicate, and in a space by summand.
-        self.sources: dict[int, Sieve[tuple[Derived, int]]] = defaultdict(Sieve)
+        self._by_predicate: dict[int, list[Derived]] = defaultdict(list)
         for each in generators:
-            symbol = store.symbol[each.head]
-            summands = store.args[each.head][0] if symbol in search.spans else [each.head]
-            for atom in summands:
-                self.sources[symbol].add(self._symbols(atom), (each, atom))
+            self._by_predicate[self.store.symbol[each.head]].append(each)
+        self._sieves: dict[int, Sieve[tuple[Derived, int]]] = {}
+
+    def _sources(self, predicate: int, atom: int) -> list[tuple[Derived, int]]:
+        """List generators as the checker goes through them: in a space, by their summands."""
+        if predicate not in self._sieves:
+            sieve = self._sieves[predicate] = Sieve()
+            is_space = predicate in self.search.spans
+            for each in self._by_predicate[predicate]:
+                for summand in self.store.args[each.head][0] if is_space else [each.head]:
+                    sieve.add(self._symbols(summand), (each, summand))
+        return self._sieves[predicate].find(self._symbols(atom))
 
     def _symbols(self, atom: int) -> Symbols:
         """To the checker, sums never clash."""
@@ -214,8 +220,7 @@ class Writer:
         store, atom, found = self.store, inversion.atom, {}
         if atom is None:
             return {}
-        sources = self.sources[store.symbol[inversion.literal]]
-        for source, summand in sources.find(self._symbols(atom)):
+        for source, summand in self._sources(store.symbol[inversion.literal], atom):
             key: tuple[Derived | None, int] = source, summand
             if key in inversion.cases or not may_equal(store, atom, summand):
                 continue
