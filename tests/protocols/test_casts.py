@@ -10,7 +10,7 @@ from xorcert.checker.models.ground import Values
 from xorcert.limits import Budget
 from xorcert.protocols import casts
 from xorcert.protocols import processes as p
-from xorcert.protocols.casts import Played, cast_of, require_playable, unplayed
+from xorcert.protocols.casts import Played, cast_of, names_of, require_playable, unplayed
 from xorcert.protocols.consistency import find_tables
 from xorcert.protocols.laws import MAX_VARIABLES, holds
 from xorcert.protocols.runs import Unmatched
@@ -142,6 +142,7 @@ def test_xor_is_played_with_all_its_equations(law):
 
 def test_nothing_is_played_beside_bit_patterns():
     assert "bit patterns" in refusal(stating(theory=Theory(bits=True)), f=AND)
+    assert refusal(stating(theory=Theory(bits=True))) == ""
 
 
 def test_a_played_equation_keeps_the_sorts():
@@ -155,6 +156,28 @@ def test_a_played_equation_keeps_the_sorts():
     assert said("f", "Key") == ""
     assert "two sorts" in said("g", "Key")
     assert "two sorts" in said("h", "Msg")
+
+
+def test_only_a_variable_needs_a_sort_with_none_below_it():
+    theory = Theory((("Key", ()),))
+    assert refusal(stating("g(X) = h(X)", theory=theory), g=ONE, h=ONE) == ""
+    for law in "X = g(X)", "g(X) = X":
+        assert "two sorts" in refusal(stating(law, theory=theory), g=frozenset([1]))
+
+
+def test_only_a_sort_that_holds_sums_has_longer_equations():
+    law = "f(X, Y + Z) = f(X, Y) + f(X, Z)"
+    theory = Theory((("Key", ()),), (), (("f", "Key"),))
+    assert "two sorts" in refusal(stating(law, theory=theory), f=AND)
+    assert refusal(stating(law, theory=theory._replace(sums=("Key",))), f=AND) == ""
+
+
+@pytest.mark.parametrize("law", ["g(X) = 0", "0 = g(X)", "g(X) = g(0)", "g(0) = g(X)"])
+def test_a_zero_anywhere_in_any_equation_makes_xor_played(law):
+    tables = played({"g": frozenset()})
+    for laws in (law, "g(X) = g(Y)"), ("g(X) = g(Y)", law):
+        assert names_of(cast_of(stating(*laws), tables)) == ["g", "XOR"]
+    assert names_of(cast_of(stating("g(X) = g(Y)"), tables)) == ["g"]
 
 
 def test_only_played_equations_leave_the_protocol():

@@ -3,9 +3,16 @@
 No equation may tie them to the others, and truth tables must satisfy their own. If one of those
 holds a sum or 0, then XOR is among them, as addition.
 
-The messages of each sort are countably infinite, so they can be matched with the finite and
-cofinite sets, and sums with symmetric differences. On those, the tables satisfy the equations
-member by member. So the equations hold with no two messages made equal.
+On the finite and cofinite sets, with symmetric difference as the sum, the tables satisfy the
+equations member by member. Each sort has endless names, so the messages can be mapped to those
+sets, linearly, such that each sort reaches them all, and a sort with none below it one to one.
+Let a played function apply its table to the images, and choose a preimage of its own sort: the
+same for all, and linearly if the sort holds sums. An equation's summands share a sort, so they
+are chosen alike, and a variable among them is its own choice. So the equations hold with no two
+messages made equal.
+
+It follows that the other functions build freely on the classes of played terms, or on a basis of
+them, as they do on names. So what holds for all values of unknowns holds of played terms too.
 """
 
 from collections.abc import Sequence

@@ -6,8 +6,9 @@ the arguments. If each equation has the same variables on both sides, they are a
 
 Write such a class as a nest of pairs, of its own sort, with a tag that the attacker knows and with
 its parts. That keeps different messages different, and he knows the nest just if he knows the
-parts. So each run maps to these clauses, and differences and correspondences carry over.
-Where XOR is played, sums are such classes too, but 0 stays itself.
+parts. So each run maps to these clauses. Where XOR is played, sums are such classes too, but 0
+stays itself. Any other pair or sum reads back as a new name, so a match or a conclusion without
+played terms that holds in the clauses holds in the run.
 """
 
 from collections.abc import Iterator, Sequence

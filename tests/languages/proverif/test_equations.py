@@ -218,8 +218,9 @@ def test_so_may_a_value_that_a_projection_chooses():
     text = f"""set ignoreTypes = false. type T. free s: T [private].
     fun blank(bitstring): bitstring [data]. equation {XY} blank(x) = blank(y).
     query attacker(s). process 0"""
-    (found,) = verify(parse_model(text), timeout=30)
-    assert found.result == "undecided"
+    operations = parse_model(text).protocol.operations
+    opened = [each.rewrites[0].result for each in operations if each.label == "1-proj-tuple2"]
+    assert any(x.name.endswith(":T") for (x,) in opened)
 
 
 def test_equations_that_could_make_true_false():
