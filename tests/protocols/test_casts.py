@@ -12,7 +12,7 @@ from xorcert.protocols import casts
 from xorcert.protocols import processes as p
 from xorcert.protocols.casts import Played, cast_of, names_of, require_playable, unplayed
 from xorcert.protocols.consistency import find_tables
-from xorcert.protocols.laws import MAX_VARIABLES, holds
+from xorcert.protocols.laws import MAX_VARIABLES, holds, remaining
 from xorcert.protocols.runs import Unmatched
 from xorcert.terms import ZERO, Atom, Term, atoms_in
 from xorcert.theories import Rule, Theory, sorted_variable
@@ -187,6 +187,19 @@ def test_only_played_equations_leave_the_protocol():
     assert rest == stating("g(X) = g(Y)", theory=Theory(commutative=("d",)))
 
 
+def test_the_theory_keeps_all_else():
+    kept, gone = rule("g(h(X)) = X"), rule("f(X, X) = X")
+    assert remaining(Theory(rules=(kept, gone)), {"f"}).rules == (kept,)
+    assert remaining(Theory(rules=(gone, kept)), {"f"}).rules == (kept,)
+    assert remaining(Theory(homomorphism="h"), {"f"}).homomorphism == "h"
+    assert remaining(Theory(homomorphism="h"), {"h"}).homomorphism is None
+
+
+def test_with_xor_an_equation_without_a_sum_is_not_played():
+    protocol = stating("f(X, 0) = 0", "g(X) = g(Y)")
+    assert unplayed(protocol, cast_of(protocol, played({"f": AND}))) == stating("g(X) = g(Y)")
+
+
 def values(protocol, blur=(), **tables):
     return Values(protocol, blur, (), lambda _: None, None, played(tables))
 
@@ -217,6 +230,11 @@ def test_an_unknown_is_new_and_of_its_function_s_sort():
     found = values(stating(theory=theory), f=ONE).with_unknowns([*terms, terms[0]])
     assert found[0] == found[3]
     assert [x.name.partition(":")[2] for x in atoms_in(found) if x.is_variable] == ["Key"] * 3
+
+
+def test_a_variable_is_not_played_though_a_function_has_its_name():
+    x = xorcert.var("X")
+    assert values(stating(), X=ONE).with_unknowns([x]) == [x]
 
 
 def test_a_blur_gives_no_variable_a_meaning():

@@ -19,6 +19,7 @@ from tests.translation.test_stand_ins import (
 from xorcert.checker.models.protocols import Checker
 from xorcert.limits import Budget
 from xorcert.logic.turns import Searches
+from xorcert.protocols import processes as p
 from xorcert.protocols.casts import Played
 from xorcert.protocols.consistency import find_casts
 from xorcert.reports.models import evidence_lines
@@ -226,6 +227,18 @@ def test_a_proof_needs_its_truth_tables():
     assert "cannot pass over" in tampered(lambda _: ())
     assert "truth tables do not show" in tampered(lambda _: (Played("f"),))
     assert "reserved" in tampered(lambda played: (*played, Played("$all2")))
+
+
+def test_the_unifiers_of_a_played_term_are_not_its_theory_s():
+    """If `f` commutes, `y` can be `b`."""
+    query = "query y, z: bitstring; event(B(a)) ==> event(A(f(y, z))) && y <> a."
+    protocol, query, run, *_ = result("", query, "event A(f(a, b)); event B(a)").certificate
+    swapped = p.Omitted(*map(xorcert.parse_term, ["f(X, Y)", "f(Y, X)"]), "")
+    checker = Checker(protocol._replace(omitted=(swapped,)))
+    with pytest.raises(xorcert.Rejected, match="there may be other unifiers"):
+        checker.prove(query, run, Budget())
+    with pytest.raises(xorcert.Rejected, match="breach 1, step 1"):
+        checker.prove(query, run._replace(played=(Played("f"),)), Budget())
 
 
 def test_what_is_shown_counts_toward_the_limit(monkeypatch):
