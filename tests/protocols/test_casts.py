@@ -12,7 +12,7 @@ from xorcert.protocols import casts
 from xorcert.protocols import processes as p
 from xorcert.protocols.casts import Played, cast_of, names_of, require_playable, unplayed
 from xorcert.protocols.consistency import find_tables
-from xorcert.protocols.laws import MAX_VARIABLES, holds, remaining
+from xorcert.protocols.laws import MAX_VARIABLES, groups_of, holds, remaining
 from xorcert.protocols.runs import Unmatched
 from xorcert.terms import ZERO, Atom, Term, atoms_in
 from xorcert.theories import Rule, Theory, sorted_variable
@@ -109,6 +109,12 @@ def test_a_term_counts_for_each_equation_that_shares_it(monkeypatch):
     assert len(casts.laws_of(stating(law, law))) == 2
     with pytest.raises(xorcert.Undecided, match="limit of 14 summands"):
         cast_of(stating(law, law, "a = b"), ())
+
+
+def test_a_group_has_the_equations_that_tie_its_functions():
+    laws = [rule(each) for each in ("a = b", "c = d", "e = f", "b = c")]
+    found = [(names, set(members)) for names, members in groups_of(laws)]
+    assert found == [(set("ef"), {laws[2]}), (set("abcd"), {laws[0], laws[1], laws[3]})]
 
 
 def test_tables_are_found_only_for_consistent_equations():

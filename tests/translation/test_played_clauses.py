@@ -106,6 +106,7 @@ def test_each_phase_has_pairs_and_sees_its_own_arguments():
     found = set(map(shown, translated(protocol, knows("s", 1)).program.clauses))
     assert {"K(0)", "K(k)", "attacker1(0)", "attacker1(k)", "attacker1(s)"} <= found
     assert "K(s)" not in found
+    assert "attacker1(Y) :- attacker1(pair_Msg(X, Y))" in found
 
 
 def test_the_context_and_its_clauses_are_played_too():
