@@ -241,6 +241,26 @@ def test_an_omitted_equation_that_keeps_true_and_false_apart():
     assert results(declarations + "equation both(true, true) = false.", "0") == "unsupported"
 
 
+@pytest.mark.parametrize("condition", ["not(a = a)", "a <> a", "1 < 0"])
+def test_no_run_takes_a_branch_that_a_collapse_of_the_booleans_closes(condition):
+    typed, process = "set ignoreTypes = false. ", f"if {condition} then 0 else out(c, s)"
+    collapse = "equation forall x: bool; x = true. query attacker(s)."
+    assert results(typed + collapse, process) == "undecided"
+    assert results(typed + collapse, "if a = a then out(c, s)") == "false"
+    assert results(f"{typed}{RING}query attacker(s).", f"out(c, plus(a, b)); {process}") == "false"
+
+
+def test_a_row_is_not_taken_to_be_unfit_where_the_booleans_may_collapse():
+    declarations = """set ignoreTypes = false.
+    equation forall x: bool; x = true. query attacker(s)."""
+    process = "insert t(a); get t(x) suchthat x <> a in 0 else out(c, s)"
+    assert results(declarations, process) == "undecided"
+
+
+def test_numerals_that_an_equation_may_join_are_not_compared():
+    assert results("equation 0 = 1. query attacker(s).", "if 0 < 1 then out(c, s)") == "unsupported"
+
+
 def test_separate_equations_that_make_both_true_and_false_0():
     declarations = """fun xor(bool, bool): bool. fun u(bool): bool. fun v(bool): bool.
     equation forall x: bool; xor(u(x), true) = x; forall x: bool; xor(u(x), x) = xor(x, x).

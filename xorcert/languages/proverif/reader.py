@@ -3,7 +3,6 @@
 import os
 from collections.abc import Iterable, Iterator, Sequence
 
-from xorcert.algebra.signatures import Signature
 from xorcert.errors import InputError, Place
 from xorcert.languages.proverif.checking.declarations import checked
 from xorcert.languages.proverif.checking.symbols import (
@@ -80,8 +79,7 @@ def _read(sources: Sources, wanted: str | None, as_written: bool) -> Model:
     destructors = {each: reductions_of(words, each) for each in declared if each.rules}
     for destructor, reductions in destructors.items():
         require_one_result(words, equations.theory, destructor, reductions)
-    signature = None if equations.omitted else Signature(equations.theory)
-    compiler = Compiler(words, destructors, signature, queries.marks, settings.precise)
+    compiler = Compiler(words, destructors, equations, queries.marks, settings.precise)
     process = compiler.main(model.process)
     operations = operations_of(words, destructors, equations.idle)
     protocol = Protocol(equations.theory, equations.omitted, operations, settings.passive, process)

@@ -41,6 +41,7 @@ class Equations(NamedTuple):
 
     `doubtful` maps each function that equations tie to an omitted one to the place of that.
     `joined` is the place of one that is not shown to keep `true` and `false` apart.
+    With `may_collapse`, they are not shown to keep any two messages apart.
     """
 
     theory: Theory
@@ -48,6 +49,7 @@ class Equations(NamedTuple):
     idle: frozenset[str]
     doubtful: Mapping[str, str]
     joined: str | None
+    may_collapse: bool
     notes: tuple[str, ...]
 
 
@@ -112,7 +114,11 @@ def theory_of(words: Vocabulary, stated: Sequence[model.Rule], used: Collection[
         if places := [each.at for each, _ in omitted if each in members]:
             doubtful |= dict.fromkeys(names, sources.where(min(places)))
     joined = _joined(words, groups, doubtful)
-    return Equations(theory, tuple(kept), frozenset(idle), doubtful, joined, tuple(notes))
+    left_out = [members for _, members in groups if any(each in members for each, _ in omitted)]
+    may_collapse = any(find_tables([each[:2] for each in laws]) is None for laws in left_out)
+    return Equations(
+        theory, tuple(kept), frozenset(idle), doubtful, joined, may_collapse, tuple(notes)
+    )
 
 
 def _joined(words: Vocabulary, groups: Sequence[_Group], doubtful: Mapping[str, str]) -> str | None:

@@ -13,6 +13,7 @@ from xorcert.languages.proverif.checking.expressions import COMPARISONS
 from xorcert.languages.proverif.checking.symbols import NAT, Expression, Symbol, bound_parameters
 from xorcert.languages.proverif.limits import MAX_EVALUATED, MAX_EXPANDED
 from xorcert.languages.proverif.meaning.destructors import Reduction, Value
+from xorcert.languages.proverif.meaning.equations import Equations
 from xorcert.languages.proverif.meaning.guards import Branch, Guard
 from xorcert.languages.proverif.meaning.vocabulary import Vocabulary, term_of
 from xorcert.protocols.processes import SUCCESSOR, ZERO_OF_NAT, Event, Process, Stop
@@ -69,11 +70,14 @@ class Evaluator:
         self,
         words: Vocabulary,
         destructors: Mapping[Symbol, Sequence[Reduction]],
-        signature: Signature | None,
+        equations: Equations,
         marks: Marks,
         is_precise: bool,
     ) -> None:
+        signature = None if equations.omitted else Signature(equations.theory)
         self.guard = partial(Guard, words, signature)
+        self.may_collapse = equations.may_collapse
+        self.are_numerals_apart = equations.doubtful.keys().isdisjoint([ZERO_OF_NAT, SUCCESSOR])
         self.marks = marks
         self.is_precise = is_precise
         self.words = words
@@ -305,6 +309,8 @@ class Evaluator:
         """Anything but `true` counts as false. Where two branches are one object, it is used."""
         self._enter(condition.at)
         kind, parts = condition.kind, condition.parts
+        if self.may_collapse and kind in ("not", "<>", *COMPARISONS):
+            no = once(partial(self._if_false_is_not_true, no, frame))
         if kind == "not":
             process = self.test(parts[0], frame, no, yes, failure)
         elif kind in ("&&", "||") and not parts[1].effects:
@@ -324,6 +330,15 @@ class Evaluator:
         self._depth -= 1
         return process
 
+    def _if_false_is_not_true(self, no: Branch, frame: Frame) -> Process:
+        """A run may get here with no difference shown, so it must show this one.
+
+        A proof shows that the equations are consistent, and so loses no branch by it.
+        """
+        guard = self.guard()
+        guard.equate(self.words.false, self.words.true)
+        return guard.process(lambda: Stop(frame.line), no, frame.line)
+
     def _equality(
         self, sides: Sequence[Expression], frame: Frame, yes: Branch, no: Branch, failure: Branch
     ) -> Process:
@@ -341,7 +356,7 @@ class Evaluator:
             if test.symbol.name == "is_nat" and numbers:
                 return yes()
             return self.unsupported(f"the predicate {test.symbol}", test.at)
-        if len(numbers) < 2:
+        if len(numbers) < 2 or not self.are_numerals_apart:
             return self.unsupported(f"the comparison '{test.kind}' of numbers", test.at)
         left, right = numbers
         holds = "=" in test.kind if left == right else ("<" in test.kind) == (left < right)
