@@ -183,6 +183,13 @@ def test_a_problem_must_go_with_its_theory(theory, sorts, equation, reason):
         xorcert.check(certificate_in(theory, sorts, equation))
 
 
+@pytest.mark.parametrize(("variables", "sorts"), [([], {"X": "Key"}), (["Y", "X:Key"], {})])
+def test_each_variable_needs_a_known_sort(variables, sorts):
+    problem = with_theory(xorcert.Problem([], variables=variables), Theory(NAMES), sorts)
+    with pytest.raises(Inadmissible, match="names the unknown sort 'Key'"):
+        admission.admit_problem(problem)
+
+
 def test_a_variables_name_may_not_belie_its_sort():
     problem = xorcert.Problem([], variables=["X:Name"])
     admission.admit_problem(with_theory(problem, Theory(NAMES), {"X:Name": "Name"}))

@@ -119,3 +119,21 @@ def test_a_missing_library_is_named(monkeypatch):
     monkeypatch.setattr("ctypes.util.find_library", {}.get)
     with pytest.raises(Undecided, match="pip install z3-solver"):
         libz3._path()
+
+
+@pytest.mark.parametrize("true", [1, 2, 3, 4])
+def test_a_false_obligation_is_found_in_whichever_batch_it_went(monkeypatch, true):
+    monkeypatch.setattr(prover, "BATCH_OBLIGATIONS", 2)
+    monkeypatch.setattr(prover, "THREADS", 8)  # so that only `finish` waits for a reply
+    false = Obligation("this step", [const("a")], [const("b")])
+    with pytest.raises(Rejected, match="this step"):
+        prover.prove_demanded(lambda demand: [*map(demand, [false, *[TRUE] * true])], Budget(60))
+    _, proved = prover.prove_demanded(lambda demand: [*map(demand, [TRUE] * true)], Budget(60))
+    assert proved == true
+
+
+@pytest.mark.parametrize("reply", ["unknown", "", '(error "line 1")\nunsat'])
+def test_only_unsat_proves(monkeypatch, reply):
+    monkeypatch.setattr(prover, "_run", lambda *_: reply)
+    with pytest.raises(Undecided, match="proves nothing"):
+        prove(1, Budget(60))

@@ -90,6 +90,8 @@ def test_congruence():
         "(congruence), argument 1: Z3 refutes", problem, [], congruence("f(X)", "f(Y)", []), end
     )
     rejected("premises for each of its 1 arguments", problem, [], congruence("f(X)", "f(Y)"), end)
+    extra = congruence("f(X)", "f(Y)", [1], [1])
+    rejected("premises for each of its 1 arguments", problem, [], extra, end)
     rejected("not applications of one symbol", problem, [], congruence("f(X)", "h(Y)", [1]), end)
     rejected("not applications of one symbol", problem, [], congruence("a", "b"), end)
 

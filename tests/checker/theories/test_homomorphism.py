@@ -181,6 +181,13 @@ def test_a_variable_of_a_case_cannot_be_defined():
         check(read(forged))
 
 
+def test_a_variable_of_a_later_case_cannot_be_defined():
+    split = cancel({}, "f(a)", others={"f(a)": [0], "f(N)": []})
+    forged = written(["X = a"], [{"X": "a"}], split, case("f(a)", "f(a)"), define("N", "a"))
+    with pytest.raises(Rejected, match="N is not new"):
+        check(read(forged))
+
+
 @pytest.mark.parametrize("step", [divide(FIRST, [0], "h(X)"), define("N", "a"), cancel(FIRST, "a")])
 def test_the_rules_need_the_theory(step):
     forged = forgery.written(["h(X) = 0"], [], step) | {"format": "xorcert/2"}

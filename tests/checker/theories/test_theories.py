@@ -18,8 +18,13 @@ from tests.forgery import (
     read,
     written,
 )
-from xorcert import Rejected
+from xorcert import Rejected, parse_term
+from xorcert.checker.calculi import branch_of
+from xorcert.checker.obligations import Layout
+from xorcert.checker.theories.sorts import require_new
 from xorcert.steps.theories import Shape
+from xorcert.terms import Atom
+from xorcert.theories import TOP
 
 SORTS = {
     "sorts": {"Name": ["Key", "Public"], "Tag": ["Key", "Public"], "Key": [], "Public": []},
@@ -418,3 +423,18 @@ def test_idempotence_is_judged_on_the_bindings_as_written():
     answer = [{"X": "own(A)", "A": "b"}]
     with pytest.raises(Rejected, match="variable X: Z3 refutes own\\(b\\) = A"):
         xorcert.check(certificate(NAMED, "A:Name X", "X = X", answer), claims=["idempotent"])
+
+
+@pytest.mark.parametrize("name", ["A", "B", "C"])
+def test_no_variable_that_only_the_facts_hold_is_new(name):
+    layout = Layout(lambda _: None)
+    branch = branch_of(layout, [parse_term("A + B + C")])
+    with pytest.raises(Rejected, match=f"{name} is not a new variable"):
+        require_new(branch, Atom("a"), parse_term(name), [TOP])
+
+
+def test_a_case_takes_no_more_new_variables_than_it_needs():
+    branch = branch_of(Layout(lambda _: None), [])
+    require_new(branch, Atom("a"), parse_term("A"), [TOP])
+    with pytest.raises(Rejected, match="needs 1 new variables, not 2"):
+        require_new(branch, Atom("a"), parse_term("A + B"), [TOP])
