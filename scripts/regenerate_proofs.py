@@ -171,6 +171,25 @@ query attacker(s); attacker(t).
 process in(c, x: bitstring); new n: bitstring; out(c, xor(s, h((k, max(x, n)))));
   if (a, max(a, b)) <> (b, max(b, b)) then out(c, t)
 """
+# These pin the other clauses for played functions: with XOR and a stand-in, and in a pattern.
+PLAYED_XOR = """
+set ignoreTypes = false.
+free c: channel. free a: bitstring. free k, s: bitstring [private]. const one: bitstring.
+fun xor(bitstring, bitstring): bitstring. fun h(bitstring): bitstring.
+fun mul(bitstring, bitstring): bitstring. fun cat(bitstring, bitstring): bitstring.
+equation forall x, y: bitstring; mul(x, y) = mul(y, x); forall x: bitstring; mul(x, one) = x.
+equation forall x, y, z: bitstring; mul(x, xor(y, z)) = xor(mul(x, y), mul(x, z)).
+equation forall x, y, z: bitstring; cat(cat(x, y), z) = cat(x, cat(y, z)).
+query attacker(s).
+process out(c, h(cat(s, a))); phase 1; in(c, x: bitstring); out(c, xor(k, mul(x, a)))
+"""
+PLAYED_PATTERN = """
+free c: channel. free s: bitstring [private].
+fun h(bitstring): bitstring. fun cat(bitstring, bitstring): bitstring [data].
+equation forall x, y, z: bitstring; cat(cat(x, y), z) = cat(x, cat(y, z)).
+query attacker(s).
+process in(c, cat(x, y)); out(c, (x, h((s, y))))
+"""
 # And each query of these models in examples/models/.
 MODELS = ("tag_replay", "pad_fresh", "vacuous", "forward_secrecy")
 
@@ -206,6 +225,8 @@ def certificates() -> Iterator[tuple[str, Saved]]:
     models["precise-input"] = xorcert.parse_model(PRECISE)
     models["omitted-equation"] = xorcert.parse_model(OMITTED)
     models["played-function"] = xorcert.parse_model(PLAYED)
+    models["played-xor"] = xorcert.parse_model(PLAYED_XOR)
+    models["played-pattern"] = xorcert.parse_model(PLAYED_PATTERN)
     for name, model in models.items():
         for number, found in enumerate(xorcert.verify(model), 1):
             if found.certificate is None:

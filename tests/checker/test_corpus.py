@@ -72,7 +72,7 @@ def test_saving_and_loading_loses_nothing(tmp_path):
     [
         (FROZEN, "ae56eb045321471d"),
         (FROZEN_SECOND, "347790cae782086b"),
-        (FROZEN_THIRD, "942897dd43f31779"),
+        (FROZEN_THIRD, "c09fffb09fae9cdb"),
     ],
     ids=["1", "2", "3"],
 )
