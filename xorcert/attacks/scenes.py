@@ -36,6 +36,10 @@ class Scene:
         values.names, values.layout.size = set(), 0
         return World(self.protocol, values)
 
+    def run(self, world: World, breaches: Sequence[r.Breach]) -> r.Run:
+        steps = tuple(moment.step for moment in world.moments)
+        return r.Run(steps, tuple(breaches), self.blur, self.played)
+
     def outcome(self, node: p.Match, values: Substitution) -> r.Outcome | None:
         """Return how a test ends for a thread with these values, if that can be shown."""
         sides = [self.equations.values.evaluate(values, s) for s in (node.patterns, node.terms)]

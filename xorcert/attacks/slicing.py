@@ -118,10 +118,7 @@ def sliced(scene: Scene, moments: Sequence[Moment], breaches: Sequence[r.Breach]
         steps[number] = len(world.moments)
         threads.update(zip(moment.started, world.moments[-1].started, strict=True))
     instances = [Instance(each.values, tuple(steps[n] for n in each.premises)) for each in breaches]
-    found = breaches_among(scene, world.moments, instances)
-    return r.Run(
-        tuple(moment.step for moment in world.moments), tuple(found), scene.blur, scene.played
-    )
+    return scene.run(world, breaches_among(scene, world.moments, instances))
 
 
 def _inserts(moments: Sequence[Moment], table: str) -> list[int]:

@@ -120,8 +120,7 @@ class _Transfer:
         instances = instances_in(scene, world, self.knowledge, answers)
         if not (breaches := find_breaches(scene, world, self.knowledge, instances)):
             raise Rejected("the steps can be taken, but they do not break the query")
-        steps = tuple(moment.step for moment in world.moments)
-        return r.Run(steps, breaches, scene.blur, scene.played)
+        return scene.run(world, breaches)
 
     def _take(self, step: r.Step) -> int:
         self.world.take(step)

@@ -25,8 +25,9 @@ def find_casts(
     groups = groups_of(laws_of(protocol))
     omitted = [group for group in groups if _only(protocol, group).omitted]
     stubborn = [group for group in omitted if not is_answered(_only(protocol, group))]
+    choices = [omitted] if stubborn == omitted else [stubborn, omitted]
     found: list[tuple[Played, ...]] = []
-    for chosen in stubborn, omitted:
+    for chosen in choices:
         if any(map(_reaches_xor, chosen)):
             chosen = [group for group in groups if group in chosen or _reaches_xor(group)]
         if (played := _played(protocol, chosen, budget)) is not None:

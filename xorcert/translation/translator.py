@@ -129,8 +129,9 @@ class Translator:
         assumed = _assumed([goal for clause in clauses + axioms for goal in clause.body])
         symbols = (*protocol.theory.symbols, *vocabulary.symbols.items())
         theory = protocol.theory._replace(symbols=symbols)
-        if settings[0].replaces_functions:
+        if summed:
             clauses = tuple(stand_ins.in_clause(each, summed, theory, budget) for each in clauses)
+        if settings[0].replaces_functions:
             axioms = tuple(each for each in axioms if _is_kept(each.body, cast, summed))
             theory = remaining(theory, {*cast.tables, *summed})
         program = Program(clauses, (), theory)

@@ -6,12 +6,7 @@ from typing import NamedTuple
 from xorcert.errors import Undecided
 from xorcert.limits import Budget
 from xorcert.messages import listing
-from xorcert.protocols.casts import (
-    Played,
-    cast_of,
-    names_of,
-    unplayed,
-)
+from xorcert.protocols.casts import Played, cast_of, names_of, unplayed
 from xorcert.protocols.consistency import find_casts
 from xorcert.protocols.processes import Protocol, source_name
 from xorcert.translation.stand_ins import StandIn
@@ -45,8 +40,9 @@ def why_unproved(protocol: Protocol, found: Sequence[Way], limit: Undecided | No
         why = "it is not shown that any two messages still differ"
     else:
         played, stand_ins = found[0]
-        tried = [f"the attacker playing {listing(names_of(cast_of(protocol, played)))}"]
-        tried = tried if played else []
+        tried = []
+        if played:
+            tried.append(f"the attacker playing {listing(names_of(cast_of(protocol, played)))}")
         if stand_ins:
             tried.append(f"stand-ins for {listing([source_name(name) for name, _ in stand_ins])}")
         why = f"no proof was found with {' and '.join(tried)}"

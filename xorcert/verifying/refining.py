@@ -29,7 +29,7 @@ from xorcert.translation.translator import Translation, Translator
 from xorcert.translation.vocabulary import RESERVED
 from xorcert.translation.walk import Options
 from xorcert.verdicts import PartProof
-from xorcert.verifying.omissions import find_ways, why_unproved
+from xorcert.verifying.omissions import Way, find_ways, why_unproved
 from xorcert.verifying.stand_ins import find_stand_ins
 
 if TYPE_CHECKING:
@@ -70,6 +70,7 @@ class Refiner:
         self.inputs = True  # whether names depended on inputs in the last proof
         self.private = _private_reads(translator)
         self.is_private_first = False  # whether the last proof had `once` on all those
+        self.ways: list[Way] | None = None  # found when a proof first needs them
 
     def settle(
         self, query: p.Query, part: Part, budget: Budget, no_runs: list[str]
@@ -97,8 +98,9 @@ class Refiner:
 
     def _despite_omitted(self, race: _Race, proof: PartProof) -> PartProof | Run:
         """Turn a proof that passes over the omitted equations into one that does not need them."""
-        found = find_ways(self.protocol, race.budget)
-        for played, stand_ins in found:
+        if self.ways is None:
+            self.ways = find_ways(self.protocol, race.budget)
+        for played, stand_ins in self.ways:
             options = proof.options._replace(played=played, stand_ins=stand_ins)
             race.enter(Choice(options, proof.context), PATIENCE if played else 0)
         try:
@@ -106,7 +108,7 @@ class Refiner:
         except Undecided as reason:
             is_late = time.monotonic() >= race.budget.deadline
             raise Undecided(
-                why_unproved(self.protocol, found, reason if is_late else None)
+                why_unproved(self.protocol, self.ways, reason if is_late else None)
             ) from None
 
     def _outcome(self, race: _Race) -> PartProof | Run:

@@ -110,12 +110,12 @@ def theory_of(words: Vocabulary, stated: Sequence[model.Rule], used: Collection[
     ]
     kept = [Omitted(each.left, each.right, why, sources.line(each.at)) for each, why in omitted]
     doubtful: dict[str, str] = {}
+    may_collapse = False
     for names, members in groups:
         if places := [each.at for each, _ in omitted if each in members]:
             doubtful |= dict.fromkeys(names, sources.where(min(places)))
+            may_collapse = may_collapse or find_tables([each[:2] for each in members]) is None
     joined = _joined(words, groups, doubtful)
-    left_out = [members for _, members in groups if any(each in members for each, _ in omitted)]
-    may_collapse = any(find_tables([each[:2] for each in laws]) is None for laws in left_out)
     return Equations(
         theory, tuple(kept), frozenset(idle), doubtful, joined, may_collapse, tuple(notes)
     )
