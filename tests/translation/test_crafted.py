@@ -3,8 +3,12 @@
 import pytest
 
 import xorcert
+from xorcert.limits import Budget
 from xorcert.protocols import processes as p
 from xorcert.terms import Atom
+from xorcert.translation.parts import parts_of
+from xorcert.translation.translator import Translator
+from xorcert.translation.walk import Options
 
 HEAD = "free c: channel. free s: bitstring [private]. "
 SAFE = HEAD + "query attacker(s). process out(c, c)"
@@ -56,3 +60,15 @@ def test_a_small_protocol_cannot_ask_for_enormous_clauses(change, monkeypatch):
     crafted = found.certificate._replace(protocol=change(found.certificate.protocol))
     with pytest.raises(xorcert.Undecided, match=r"too large|limit of|literals"):
         xorcert.check(crafted)
+
+
+def test_both_copies_of_the_attacker_s_clauses_count_toward_one_limit(monkeypatch):
+    query = "event e. event f. event g. query event(e) ==> (event(f) ==> event(g)). "
+    model = xorcert.parse_model(HEAD + query + "process 0")
+    part = parts_of(model.queries[0])[1]
+    one = Translator(model.protocol).translate(part, Options(), False, Budget()).program.clauses
+    size = sum(1 + len(each.body) for each in one)
+    monkeypatch.setattr("xorcert.translation.translator.MAX_LITERALS", size)
+    Translator(model.protocol).translate(part, Options(), False, Budget())
+    with pytest.raises(xorcert.Undecided, match="literals"):
+        Translator(model.protocol).translate(part, Options(), True, Budget())

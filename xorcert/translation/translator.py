@@ -110,10 +110,12 @@ class Translator:
         written: list[_Written] = [(REFLEXIVITY, None)]
         cast, summed = cast_of(protocol, settings[0].played), dict(settings[0].stand_ins)
         v.variables(Term((Atom(name),)) for name in cast.tables)
+        spent = 0
         for copy, options in enumerate(settings):
             phases = [each for each in self.outline.phases if each <= options.phase]
             walk = Walk(protocol, self.outline, options, phases, vocabulary)
-            own = _limited(attacker_clauses(protocol, phases, vocabulary), budget)
+            own = _limited(attacker_clauses(protocol, phases, vocabulary), budget, spent)
+            spent += sum(1 + len(clause.body) for clause, _ in own)
             own += walk.run(protocol.process, budget)
             if cast.tables:
                 own = _limited(_played(own, cast, phases, vocabulary), budget)
@@ -138,8 +140,8 @@ class Translator:
         return Translation(program, Claim(assumed, axioms), origins, settings)
 
 
-def _limited(clauses: Iterable[_Written], budget: Budget) -> list[_Written]:
-    found, size = [], 0
+def _limited(clauses: Iterable[_Written], budget: Budget, spent: int = 0) -> list[_Written]:
+    found, size = [], spent
     for clause, origin in clauses:
         budget.remaining()
         if (size := size + 1 + len(clause.body)) > MAX_LITERALS:
