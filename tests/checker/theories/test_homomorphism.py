@@ -9,9 +9,12 @@ import pytest
 
 from tests import forgery
 from tests.forgery import case, congruence, decompose, instance, overlap, read
-from xorcert import Rejected, Undecided, check, solve
+from xorcert import Problem, Rejected, Undecided, check, parse_term, solve
 from xorcert.algebra.polynomials import MAX_DEGREE
+from xorcert.checker.calculi import layout_for
 from xorcert.checker.theories import homomorphism
+from xorcert.problems import with_theory
+from xorcert.theories import Theory
 
 
 def written(equations, unifiers, *derivation, **more):
@@ -245,6 +248,13 @@ def test_shifts_are_limited(monkeypatch):
     long = " + ".join(["a"] * 50_000)
     with pytest.raises(Undecided, match="summands"):
         check(read(written([f"{long} = 0"], [], *(divide({1: [i]}, [0], "0") for i in range(9)))))
+
+
+def test_all_that_is_distributed_counts_toward_the_limit():
+    """Three summands are gathered, and then shifted."""
+    layout = layout_for(with_theory(Problem(()), Theory(homomorphism="h")), lambda _: None)
+    layout(parse_term("h(h(a + b + c))"))
+    assert layout.size == 6
 
 
 def test_shared_subterms_do_not_double():
